@@ -1,0 +1,55 @@
+cmake_minimum_required(VERSION 3.22)
+project(mapf_local_ros C CXX)
+
+if(NOT CMAKE_BUILD_TYPE)
+  # A plain `colcon build` would otherwise leave the search unoptimised.
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+find_package(Python3 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(ament_cmake REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+find_package(builtin_interfaces REQUIRED)
+find_package(geometry_msgs REQUIRED)
+find_package(std_msgs REQUIRED)
+
+file(GLOB interfaces RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg srv/*.srv)
+rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces}
+  DEPENDENCIES builtin_interfaces geometry_msgs std_msgs)
+include(cmake/ros_wheels.cmake)
+
+# pybind11 from pip lies where CMake does not look by itself.
+execute_process(COMMAND "${Python3_EXECUTABLE}" -m pybind11 --cmakedir
+  OUTPUT_VARIABLE pybind11_hint OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
+find_package(pybind11 CONFIG REQUIRED HINTS "${pybind11_hint}")
+file(GLOB native_sources CONFIGURE_DEPENDS native/*.cpp)
+pybind11_add_module(_native ${native_sources})
+target_compile_features(_native PRIVATE cxx_std_17)
+target_compile_options(_native PRIVATE -Wall -Wextra)
+
+# ament_python_install_package would clash with the generator, which owns the same package name.
+install(DIRECTORY ${PROJECT_NAME} DESTINATION "${PYTHON_INSTALL_DIR}"
+  PATTERN "__pycache__" EXCLUDE PATTERN "*.pyc" EXCLUDE)
+install(TARGETS _native DESTINATION "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}")
+install(DIRECTORY config launch ${PROJECT_NAME}/examples DESTINATION share/${PROJECT_NAME}
+  PATTERN "__pycache__" EXCLUDE PATTERN "*.pyc" EXCLUDE)
+
+function(install_executable name arguments destination)
+  configure_file(cmake/executable.in "executables/${name}" @ONLY
+    FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
+  install(PROGRAMS "${PROJECT_BINARY_DIR}/executables/${name}" DESTINATION "${destination}")
+endfunction()
+set(EXECUTABLE_INTERPRETER "${Python3_EXECUTABLE}" CACHE STRING "What follows #! in the executables")
+install_executable(mapf-local "" bin)
+foreach(node layout_server initial_planner planner fleet_sim)
+  install_executable(${node} "node ${node}" lib/${PROJECT_NAME})
+endforeach()
+
+if(BUILD_TESTING)
+  find_package(ament_cmake_pytest REQUIRED)
+  # In the source folder, Python would import the unbuilt package.
+  ament_add_pytest_test(pytest test TIMEOUT 1800 WORKING_DIRECTORY "${PROJECT_BINARY_DIR}")
+endif()
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()

@@ -1,0 +1,59 @@
+# `make demo` and `make test` need only Python, a C++ compiler and CMake.
+# They use the ROS 2 that is sourced, or else ROS 2 from wheels. All output goes to .build/.
+PYTHON ?= python3
+
+ifneq ($(and $(AMENT_PREFIX_PATH),$(ROS_DISTRO)),)
+  ROOT := .build/$(ROS_DISTRO)
+  VENV_FLAGS := --system-site-packages
+  REQUIREMENTS := requirements/tools.txt
+else
+  ROOT := .build/wheels
+  REQUIREMENTS := requirements/tools.txt requirements/ros-wheels.txt
+endif
+VENV := $(ROOT)/venv
+IN_VENV := . $(ROOT)/setup.sh &&
+
+.PHONY: build demo test lint format benchmark clean
+
+build: $(ROOT)/cmake/CMakeCache.txt
+	@echo "Building (the first time takes a minute or two; log: $(ROOT)/build.log)"
+	@$(IN_VENV) { cmake --build $(ROOT)/cmake --parallel "$$(nproc)" \
+	  && rm -rf $(VENV)/lib/python3*/site-packages/mapf_local_ros \
+	  && cmake --install $(ROOT)/cmake; } > $(ROOT)/build.log 2>&1 \
+	  || { tail -n 40 $(ROOT)/build.log; exit 1; }
+
+demo: build
+	@$(IN_VENV) mapf-local demo $(ARGS)
+
+test: lint build
+	$(IN_VENV) pytest $(ARGS)
+
+lint: $(ROOT)/setup.sh
+	$(IN_VENV) ruff check . && ruff format --check .
+	$(IN_VENV) clang-format --dry-run --Werror native/*
+	$(IN_VENV) mypy
+
+format: $(ROOT)/setup.sh
+	$(IN_VENV) ruff format . && clang-format -i native/* && ruff check --fix .
+
+benchmark: build
+	$(IN_VENV) python benchmarks/paper_search.py && python benchmarks/first_plans.py $(ARGS)
+
+clean:
+	rm -rf .build
+
+# Sourcing this file puts mapf-local and the package into any shell.
+$(ROOT)/setup.sh: $(REQUIREMENTS)
+	$(PYTHON) -m venv $(VENV_FLAGS) $(VENV)
+	$(VENV)/bin/python -m pip install --quiet $(addprefix -r ,$(REQUIREMENTS))
+	@{ echo '. "$(CURDIR)/$(VENV)/bin/activate"'; \
+	  echo 'export AMENT_PREFIX_PATH="$$VIRTUAL_ENV$${AMENT_PREFIX_PATH:+:$$AMENT_PREFIX_PATH}"'; \
+	  echo 'export CMAKE_PREFIX_PATH="$$VIRTUAL_ENV$${CMAKE_PREFIX_PATH:+:$$CMAKE_PREFIX_PATH}"'; \
+	  echo 'export LD_LIBRARY_PATH="$$VIRTUAL_ENV/lib$${LD_LIBRARY_PATH:+:$$LD_LIBRARY_PATH}"'; \
+	} > $@
+
+$(ROOT)/cmake/CMakeCache.txt: $(ROOT)/setup.sh
+	@$(IN_VENV) cmake -S . -B $(ROOT)/cmake -DBUILD_TESTING=OFF \
+	  -DCMAKE_INSTALL_PREFIX="$$VIRTUAL_ENV" -DPython3_EXECUTABLE="$$VIRTUAL_ENV/bin/python" \
+	  > $(ROOT)/build.log 2>&1 || { tail -n 40 $(ROOT)/build.log; rm -f $@; exit 1; }
+	@touch $@

@@ -1,0 +1,55 @@
+"""Coordinates fleets of AGVs on directed lane graphs. Nothing exported here needs ROS."""
+
+from mapf_local_ros.api import Solution, improve, solve, verify
+from mapf_local_ros.formats.fleet_file import load_fleet, save_fleet
+from mapf_local_ros.formats.layout_file import load_layout, save_layout
+from mapf_local_ros.formats.plan_file import load_plan, save_plan
+from mapf_local_ros.improve.distances import (
+    inf_distance,
+    max_min_distance,
+    one_distance,
+    sum_min_distance,
+)
+from mapf_local_ros.improve.options import SearchOptions
+from mapf_local_ros.model.budget import Stop
+from mapf_local_ros.model.errors import (
+    InfeasibleError,
+    InputError,
+    InvalidPlanError,
+    MapfError,
+    UndecidedError,
+)
+from mapf_local_ros.model.layout import Lane, Layout, Node
+from mapf_local_ros.model.plan import Plan
+from mapf_local_ros.model.problem import Agv
+from mapf_local_ros.topics import route_topic
+
+__all__ = [
+    "Agv",
+    "InfeasibleError",
+    "InputError",
+    "InvalidPlanError",
+    "Lane",
+    "Layout",
+    "MapfError",
+    "Node",
+    "Plan",
+    "SearchOptions",
+    "Solution",
+    "Stop",
+    "UndecidedError",
+    "improve",
+    "inf_distance",
+    "load_fleet",
+    "load_layout",
+    "load_plan",
+    "max_min_distance",
+    "one_distance",
+    "route_topic",
+    "save_fleet",
+    "save_layout",
+    "save_plan",
+    "solve",
+    "sum_min_distance",
+    "verify",
+]

@@ -1,0 +1,5 @@
+import sys
+
+from mapf_local_ros.cli import main
+
+sys.exit(main())

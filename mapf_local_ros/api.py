@@ -1,0 +1,120 @@
+"""solve, improve and verify, for the command line, the nodes and users' programs alike."""
+
+import threading
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from mapf_local_ros.execution.forecast import Schedule, schedule_of
+from mapf_local_ros.improve.driver import shorten
+from mapf_local_ros.improve.options import SearchOptions
+from mapf_local_ros.initial.rule_based import plan_by_rules
+from mapf_local_ros.initial.sequential import plan_sequentially
+from mapf_local_ros.model import verifier
+from mapf_local_ros.model.budget import Budget, Stop
+from mapf_local_ros.model.errors import InputError
+from mapf_local_ros.model.layout import Layout
+from mapf_local_ros.model.plan import Plan, Steps, plan_of, steps_of
+from mapf_local_ros.model.problem import Agv, Problem
+from mapf_local_ros.model.rules import Rules
+
+INITIAL_PLANNERS = ("auto", "rule", "sequential")
+
+
+@dataclass(frozen=True, repr=False)
+class Solution(Plan):
+    """A verified plan, with how it came about."""
+
+    problem: Problem
+    initial_makespan: int
+    stopped_by: Stop
+
+    def __repr__(self) -> str:
+        return f"<Solution: {self.summary}>"
+
+    @property
+    def lower_bound(self) -> int:
+        return self.problem.lower_bound
+
+    @property
+    def summary(self) -> str:
+        return summarise(self.initial_makespan, self.makespan, self.lower_bound, self.stopped_by)
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        """Forecast times from lane lengths, speed limits and each AGV's speed."""
+        return schedule_of(self.problem, steps_of(self.problem, self))
+
+
+def summarise(initial_makespan: int, makespan: int, lower_bound: int, stopped_by: str) -> str:
+    return (
+        f"first makespan {initial_makespan} → improved {makespan} → lower bound {lower_bound} "
+        f"(stopped by: {stopped_by})"
+    )
+
+
+def solve(
+    layout: Layout,
+    agvs: Iterable[Agv],
+    options: SearchOptions | None = None,
+    *,
+    initial: str = "auto",
+    allow_rotation: bool = False,
+    cancel: threading.Event | None = None,
+) -> Solution:
+    """Finds a first plan and shortens it. Setting `cancel` ends the search early.
+
+    Raises InputError, InfeasibleError or UndecidedError.
+    """
+    if initial not in INITIAL_PLANNERS:
+        raise InputError(f"initial must be one of {', '.join(INITIAL_PLANNERS)}, not {initial!r}")
+    options = options or SearchOptions()
+    budget = Budget(options.time_limit, options.memory_limit, cancel)
+    problem = Problem(layout, agvs, Rules(allow_rotation))
+    if initial == "sequential":
+        first = plan_sequentially(problem, budget)
+    else:
+        first = plan_by_rules(problem, budget, options.seed)
+    return _shortened(problem, first, options, budget)
+
+
+def improve(
+    layout: Layout,
+    plan: Plan,
+    options: SearchOptions | None = None,
+    *,
+    agvs: Iterable[Agv] | None = None,
+    allow_rotation: bool = False,
+    cancel: threading.Event | None = None,
+) -> Solution:
+    """Shortens any valid plan. Without `agvs`, the end of each path is its AGV's goal.
+
+    Raises InputError or InvalidPlanError.
+    """
+    options = options or SearchOptions()
+    budget = Budget(options.time_limit, options.memory_limit, cancel)
+    problem = _problem_of(layout, plan, agvs, allow_rotation)
+    return _shortened(problem, verifier.verify(problem, plan), options, budget)
+
+
+def verify(
+    layout: Layout, plan: Plan, *, agvs: Iterable[Agv] | None = None, allow_rotation: bool = False
+) -> None:
+    """Raises InvalidPlanError for the first fault. With `agvs`, starts and goals are checked too."""
+    verifier.verify(_problem_of(layout, plan, agvs, allow_rotation), plan)
+
+
+def _problem_of(
+    layout: Layout, plan: Plan, agvs: Iterable[Agv] | None, allow_rotation: bool
+) -> Problem:
+    rules = Rules(allow_rotation)
+    if agvs is None:
+        return verifier.implied_problem(layout, plan, rules)
+    return Problem(layout, agvs, rules)
+
+
+def _shortened(problem: Problem, first: Steps, options: SearchOptions, budget: Budget) -> Solution:
+    steps, stop = shorten(problem, first, options, budget)
+    solution = Solution(plan_of(problem, steps).paths, problem, len(first) - 1, stop)
+    verifier.verify(problem, solution)
+    return solution

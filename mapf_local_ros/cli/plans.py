@@ -1,0 +1,131 @@
+"""solve, improve and verify: the commands that work on files and need no ROS."""
+
+import signal
+import sys
+import threading
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import fields
+from typing import Any
+
+from mapf_local_ros import api
+from mapf_local_ros.formats.files import check_writable
+from mapf_local_ros.formats.fleet_file import load_fleet
+from mapf_local_ros.formats.layout_file import load_layout
+from mapf_local_ros.formats.plan_file import load_plan, plan_text, save_plan
+from mapf_local_ros.improve.options import DISTANCES, IMPROVERS, SearchOptions
+
+AddCommand = Callable[..., ArgumentParser]
+
+
+def add_commands(add: AddCommand) -> None:
+    solve = add("solve", help="find a plan and shorten it")
+    solve.add_argument("layout", metavar="LAYOUT")
+    solve.add_argument("--fleet", metavar="FILE", help="default: the agvs in LAYOUT")
+    solve.add_argument(
+        "--initial", choices=api.INITIAL_PLANNERS, default="auto", help="who makes the first plan"
+    )
+    solve.set_defaults(run=_solve)
+
+    improve = add("improve", help="shorten a valid plan")
+    improve.set_defaults(run=_improve)
+    verify = add("verify", help="check a plan against the rules of motion")
+    verify.set_defaults(run=_verify)
+    for command in (improve, verify):
+        command.add_argument("layout", metavar="LAYOUT")
+        command.add_argument("plan", metavar="PLAN")
+        command.add_argument(
+            "--fleet", metavar="FILE", help="starts, goals and speeds; default: the paths' ends"
+        )
+    for command in (solve, improve, verify):
+        command.add_argument(
+            "--allow-rotation",
+            action="store_true",
+            help="let a full cycle of AGVs advance at once, which real vehicles cannot",
+        )
+    for command in (solve, improve):
+        _add_search_flags(command)
+        command.add_argument(
+            "-o", "--output", metavar="PLAN", help="a .json or YAML file; default: standard output"
+        )
+
+
+def _add_search_flags(command: ArgumentParser) -> None:
+    group = command.add_argument_group("search")
+
+    def add(flag: str, about: str, **keywords: Any) -> None:
+        default = getattr(SearchOptions, flag.replace("-", "_"))
+        about += "" if default is None else f" (default: {default})"
+        group.add_argument(f"--{flag}", default=default, help=about, **keywords)
+
+    add("improve", "anytime is the paper's search with compaction", choices=IMPROVERS)
+    add("time-limit", "seconds; Ctrl-C also ends the search early", type=float, metavar="S")
+    add("radius", "how far a pass may stray from its reference plan", type=int, metavar="R")
+    add("distance", "how straying is measured", choices=DISTANCES)
+    add("passes", "make at most N exact passes at the full radius", type=int, metavar="N")
+    add("memory-limit", "megabytes for the states of a search", type=float, metavar="MB")
+    add("threads", "the most threads to use", type=int, metavar="N")
+    add("seed", "for the rule-based planner's choice of order", type=int, metavar="N")
+
+
+def _solve(flags: Namespace) -> int:
+    options = _search_options(flags)
+    layout = load_layout(flags.layout)
+    agvs = load_fleet(flags.fleet or flags.layout, layout)
+    with _cancel_on_interrupt() as cancel:
+        solution = api.solve(
+            layout,
+            agvs,
+            options,
+            initial=flags.initial,
+            allow_rotation=flags.allow_rotation,
+            cancel=cancel,
+        )
+    return _deliver(solution, flags.output)
+
+
+def _improve(flags: Namespace) -> int:
+    options = _search_options(flags)
+    layout, plan = load_layout(flags.layout), load_plan(flags.plan)
+    agvs = load_fleet(flags.fleet, layout) if flags.fleet else None
+    with _cancel_on_interrupt() as cancel:
+        solution = api.improve(
+            layout, plan, options, agvs=agvs, allow_rotation=flags.allow_rotation, cancel=cancel
+        )
+    return _deliver(solution, flags.output)
+
+
+def _verify(flags: Namespace) -> int:
+    layout, plan = load_layout(flags.layout), load_plan(flags.plan)
+    agvs = load_fleet(flags.fleet, layout) if flags.fleet else None
+    api.verify(layout, plan, agvs=agvs, allow_rotation=flags.allow_rotation)
+    print(f"{flags.plan}: valid, makespan {plan.makespan}, sum of costs {plan.sum_of_costs}")
+    return 0
+
+
+def _search_options(flags: Namespace) -> SearchOptions:
+    if flags.output:
+        check_writable(flags.output)
+    return SearchOptions(**{each.name: getattr(flags, each.name) for each in fields(SearchOptions)})
+
+
+def _deliver(solution: api.Solution, output: str | None) -> int:
+    if output:
+        save_plan(output, solution)
+    else:
+        sys.stdout.buffer.write(plan_text(solution).encode())
+        sys.stdout.flush()
+    print(solution.summary, file=sys.stderr)
+    return 0
+
+
+@contextmanager
+def _cancel_on_interrupt() -> Iterator[threading.Event]:
+    """Ctrl-C ends the search, and keeps the best plan so far."""
+    cancel = threading.Event()
+    before = signal.signal(signal.SIGINT, lambda *_: cancel.set())
+    try:
+        yield cancel
+    finally:
+        signal.signal(signal.SIGINT, before)

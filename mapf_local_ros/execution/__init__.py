@@ -1,0 +1,1 @@
+"""From steps to seconds: visit order, forecasts, releases and the coordinator."""

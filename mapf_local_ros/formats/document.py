@@ -1,0 +1,127 @@
+"""Typed access to a parsed file, with errors that name the file, the line and the place."""
+
+import difflib
+import math
+import re
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from mapf_local_ros.formats import syntax
+from mapf_local_ros.formats.files import FileName, read_text, write_text
+from mapf_local_ros.model.errors import InputError, ItemError, spell_place
+
+FORMAT = 1
+NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+TRUTH = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(
+    ("false", "no", "off", "0"), False
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Field:
+    """A value and its place. A key that is absent reads as a field whose value is None."""
+
+    value: object
+    place: syntax.Place = ()
+
+    def error(self, cause: str) -> ItemError:
+        return ItemError(self.place, cause)
+
+    def __getitem__(self, key: str) -> "Field":
+        return Field(self._mapping().get(key), (*self.place, key))
+
+    def record(self, required: Collection[str], optional: Collection[str] = ()) -> "Field":
+        """Checks the keys of a mapping, so that a misspelt one is never passed over."""
+        mapping, known = self._mapping(), [*required, *optional]
+        for key in mapping:
+            if key not in known:
+                raise self[key].error(f"unknown key; {_advice(key, known)}")
+        for key in required:
+            if mapping.get(key) is None:
+                raise self.error(f"{key!r} is missing")
+        return self
+
+    def entries(self) -> dict[str, "Field"]:
+        return {_checked(self, key): self[key] for key in self._mapping()}
+
+    def items(self) -> list["Field"]:
+        if not isinstance(self.value, list):
+            raise self._expected("a list")
+        return [Field(item, (*self.place, number)) for number, item in enumerate(self.value)]
+
+    def text(self, default: str | None = None) -> str:
+        if self.value is None and default is not None:
+            return default
+        if not isinstance(self.value, str):
+            raise self._expected("a name")
+        return _checked(self, self.value)
+
+    def number(self, default: float | None = None) -> float:
+        if self.value is None and default is not None:
+            return default
+        text = self.value.strip() if isinstance(self.value, str) else ""
+        if not NUMBER.fullmatch(text) or not math.isfinite(float(text)):
+            comma = NUMBER.fullmatch(text.replace(",", "."))
+            raise self._expected("a number with a decimal point" if comma else "a finite number")
+        return float(text)
+
+    def flag(self) -> bool:
+        word = str(False if self.value is None else self.value).strip().lower()
+        if word not in TRUTH:
+            raise self._expected("true or false")
+        return TRUTH[word]
+
+    def _mapping(self) -> dict[str, object]:
+        if not isinstance(self.value, dict):
+            raise self._expected("keys with values")
+        return self.value
+
+    def _expected(self, kind: str) -> ItemError:
+        kinds = {dict: "keys with values", list: "a list", type(None): "nothing"}
+        found = kinds.get(type(self.value)) or f"{self.value!r:.60}"
+        return self.error(f"expected {kind}, found {found}")
+
+
+@contextmanager
+def open_document(file: FileName) -> Iterator[Field]:
+    """Yields the top of a file in our format. An ItemError raised inside gains file and line."""
+    text = read_text(file)
+    top = Field(syntax.parse(text, str(file)))
+    try:
+        if top.value is None:
+            raise top.error("the file is empty")
+        if top["format"].number(FORMAT) != FORMAT:
+            cause = f"this version reads format {FORMAT}, not {top['format'].value}"
+            raise top["format"].error(cause)
+        yield top
+    except ItemError as error:
+        line = syntax.line_of(text, error.place)
+        parts = f"{file}:{line}" if line else str(file), spell_place(error.place), error.cause
+        raise InputError(": ".join(filter(None, parts))) from None
+
+
+def document_text(content: dict[str, Any], as_json: bool = False) -> str:
+    return syntax.dump({"format": FORMAT, **content}, as_json)
+
+
+def save_document(file: FileName, content: dict[str, Any]) -> None:
+    """JSON if the name ends in .json, or else YAML."""
+    write_text(file, document_text(content, Path(file).suffix.lower() == ".json"))
+
+
+def _checked(field: Field, text: str) -> str:
+    # ROS strings end at a NUL, and a lone surrogate cannot be written as UTF-8.
+    if not text.isprintable() and re.search("[\x00\ud800-\udfff]", text):
+        raise field.error(f"{text!r} holds a character that is not text")
+    return text
+
+
+def _advice(key: str, known: list[str]) -> str:
+    if key.isdigit():
+        return "write decimals with a point, and put an id with a comma in quotes"
+    if close := difflib.get_close_matches(key.lower(), known, n=1):
+        return f"did you mean {close[0]!r}?"
+    return "the keys here are " + ", ".join(known)

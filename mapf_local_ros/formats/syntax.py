@@ -1,0 +1,139 @@
+"""YAML and JSON as mappings, lists and text.
+
+Every scalar stays the text that was typed, so that `NO`, `007` and `1e3` survive as ids. Only
+a reader that expects a number turns it into one.
+"""
+
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import yaml
+
+from mapf_local_ros.model.errors import InputError
+
+Place = tuple[str | int, ...]
+
+MAX_DEPTH = 64
+NULLS = ("", "~", "null", "Null", "NULL")
+_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+
+
+def parse(text: str, file: str) -> object:
+    json_error = None
+    if text.lstrip().startswith("{"):
+        try:
+            return json.loads(
+                text, parse_int=str, parse_float=str, parse_constant=str, object_pairs_hook=_unique
+            )
+        except json.JSONDecodeError as error:
+            json_error = error
+        except (KeyError, RecursionError):
+            pass  # the YAML reader finds the same fault, and knows its line
+    try:
+        return _parse_yaml(text, file)
+    except yaml.YAMLError as error:
+        if json_error and file.lower().endswith(".json"):
+            raise InputError(f"{file}:{json_error.lineno}: bad JSON: {json_error.msg}") from error
+        raise InputError(f"{file}:{_explain(error, text)}") from error
+
+
+def line_of(text: str, place: Place) -> int | None:
+    """The line of a value, found only when an error needs it."""
+    try:
+        return next((line for here, line, _ in _values(text, "") if here == place), None)
+    except (yaml.YAMLError, InputError):
+        return None
+
+
+def dump(document: dict[str, Any], as_json: bool) -> str:
+    if as_json:
+        return json.dumps(document, ensure_ascii=False) + "\n"
+    return yaml.dump(
+        document, Dumper=_DUMPER, default_flow_style=None, sort_keys=False, allow_unicode=True
+    )
+
+
+def _unique(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    if len(mapping := dict(pairs)) < len(pairs):
+        raise KeyError
+    return mapping
+
+
+def _explain(error: yaml.YAMLError, text: str) -> str:
+    if isinstance(error, yaml.MarkedYAMLError) and error.problem_mark:
+        return f"{error.problem_mark.line + 1}: bad YAML: {error.problem} {error.context or ''}".strip()
+    control = re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff]", text)
+    line = text.count("\n", 0, control.start() if control else 0) + 1
+    return f"{line}: holds a control character; save the file as UTF-8 text"
+
+
+def _parse_yaml(text: str, file: str) -> object:
+    documents = [(line, value) for place, line, value in _values(text, file) if not place]
+    filled = [(line, value) for line, value in documents if value is not None]
+    if len(filled) > 1:
+        raise InputError(f"{file}:{filled[1][0]}: a second YAML document begins here")
+    return filled[0][1] if filled else None
+
+
+@dataclass
+class _Open:
+    """A mapping or list whose end has not been read."""
+
+    place: Place
+    items: dict[str, object] | list[object]
+    key: str | None = None
+    key_line: int = 0
+
+
+def _values(text: str, file: str) -> Iterator[tuple[Place, int, object]]:
+    """Builds the document without recursion, and yields each value with its place and line."""
+    stack: list[_Open] = []
+    anchors: dict[str, object] = {}
+    for event in yaml.parse(text, Loader=_LOADER):
+        if isinstance(event, yaml.CollectionEndEvent):
+            stack.pop()
+        if not isinstance(event, yaml.NodeEvent):
+            continue
+        line = event.start_mark.line + 1 if event.start_mark else 0
+        value = _value_of(event, anchors, f"{file}:{line}")
+        place: Place = ()
+        if stack:
+            parent = stack[-1]
+            if isinstance(parent.items, list):
+                place = (*parent.place, len(parent.items))
+                parent.items.append(value)
+            elif parent.key is not None:
+                place, line = (*parent.place, parent.key), parent.key_line
+                parent.items[parent.key], parent.key = value, None
+            else:
+                key = event.value if isinstance(event, yaml.ScalarEvent) else value
+                if not isinstance(key, str):
+                    raise InputError(f"{file}:{line}: a key must be text")
+                if key in parent.items:
+                    raise InputError(f"{file}:{line}: the key {key!r} is given twice")
+                parent.key, parent.key_line = key, line
+                continue
+        yield place, line, value
+        if isinstance(event, yaml.CollectionStartEvent) and isinstance(value, dict | list):
+            if len(stack) == MAX_DEPTH:
+                raise InputError(f"{file}:{line}: nested more than {MAX_DEPTH} deep")
+            stack.append(_Open(place, value))
+
+
+def _value_of(event: yaml.NodeEvent, anchors: dict[str, object], where: str) -> object:
+    value: object
+    if isinstance(event, yaml.AliasEvent):
+        if event.anchor not in anchors:
+            raise InputError(f"{where}: the alias *{event.anchor} has no anchor before it")
+        return anchors[event.anchor]
+    if isinstance(event, yaml.ScalarEvent):
+        value = None if event.value in NULLS and not event.style else event.value
+    else:
+        value = {} if isinstance(event, yaml.MappingStartEvent) else []
+    if event.anchor:
+        anchors[event.anchor] = value
+    return value

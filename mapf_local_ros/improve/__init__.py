@@ -1,0 +1,1 @@
+"""Shorter plans from valid ones."""

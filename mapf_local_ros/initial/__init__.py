@@ -1,0 +1,1 @@
+"""First plans, and the proofs that there is none."""

@@ -1,0 +1,37 @@
+"""The paper's one-at-a-time planner. It is not complete."""
+
+from itertools import pairwise
+
+from mapf_local_ros.initial.board import Board, along_lanes, cheapest_path
+from mapf_local_ros.initial.feasibility import check_goals
+from mapf_local_ros.model.budget import Budget
+from mapf_local_ros.model.errors import UndecidedError
+from mapf_local_ros.model.plan import Steps
+from mapf_local_ros.model.problem import Problem
+
+
+def plan_sequentially(problem: Problem, budget: Budget) -> Steps:
+    """Each AGV takes a shortest path round the others, which stand still. One move a step."""
+    check_goals(problem)
+    roads = along_lanes(problem.layout)
+    board = Board(problem.starts)
+    steps = [problem.starts]
+    waiting = list(problem.goals)
+    while waiting:
+        blocked = []
+        for agv in waiting:
+            budget.check_cancel()
+            is_goal = problem.goals[agv].__eq__
+            path = cheapest_path(roads, board.positions[agv], is_goal, board.occupant)
+            if path is None:
+                blocked.append(agv)
+            for move in pairwise(path or ()):
+                board.play(move)
+                steps.append(tuple(board.positions))
+        if blocked == waiting:
+            raise UndecidedError(
+                f"other AGVs stand in every way of AGV {problem.agvs[blocked[0]].id!r}, and the "
+                "sequential planner does not move them; the rule-based planner does"
+            )
+        waiting = blocked
+    return steps

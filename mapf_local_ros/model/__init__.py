@@ -1,0 +1,1 @@
+"""Layouts, problems, plans, the rules of motion and the verifier."""

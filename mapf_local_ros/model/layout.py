@@ -1,0 +1,130 @@
+"""The directed lane graph of a plant."""
+
+import math
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
+
+import networkx as nx
+
+from mapf_local_ros.model.errors import ItemError
+
+UNREACHABLE = 1 << 30
+UNMEASURED_LANE_LENGTH = 1.0  # metres, where neither a length nor positions are given
+
+# Quoted because networkx's classes take type arguments only in its stubs.
+Digraph: TypeAlias = "nx.DiGraph[int]"
+Graph: TypeAlias = "nx.Graph[int]"
+
+
+@dataclass(frozen=True)
+class Node:
+    """A place where one AGV can stand."""
+
+    id: str
+    position: tuple[float, float] | None = None
+    level: str = ""
+
+
+@dataclass(frozen=True)
+class Lane:
+    """A one-way lane. A length of 0 comes from the positions; a speed limit of 0 is none."""
+
+    source: str
+    target: str
+    length: float = 0.0
+    max_speed: float = 0.0
+    closed: bool = False
+
+
+class Layout:
+    """Nodes and lanes. Algorithms name a node by its index in `nodes`, and see only open lanes."""
+
+    def __init__(self, nodes: Iterable[Node], lanes: Iterable[Lane]) -> None:
+        self.nodes = tuple(nodes)
+        self.lanes = tuple(lanes)
+        self.index: dict[str, int] = {}
+        for number, node in enumerate(self.nodes):
+            self._check_node(number, node)
+            self.index[node.id] = number
+
+        self.open_lanes: dict[tuple[int, int], Lane] = {}
+        for number, lane in enumerate(self.lanes):
+            self._check_lane(number, lane)
+            ends = self.index[lane.source], self.index[lane.target]
+            if not lane.closed and lane.source != lane.target:
+                # A route names only nodes, so of parallel lanes it stands for the shortest.
+                rival = self.open_lanes.get(ends, lane)
+                self.open_lanes[ends] = min(rival, lane, key=self.length)
+
+        self.successors: list[list[int]] = [[] for _ in self.nodes]
+        self.predecessors: list[list[int]] = [[] for _ in self.nodes]
+        for source, target in self.open_lanes:
+            self.successors[source].append(target)
+            self.predecessors[target].append(source)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Layout) and (self.nodes, self.lanes) == (other.nodes, other.lanes)
+
+    def __repr__(self) -> str:
+        return f"<Layout of {len(self.nodes)} nodes and {len(self.lanes)} lanes>"
+
+    @cached_property
+    def graph(self) -> Digraph:
+        graph: Digraph = nx.DiGraph()
+        graph.add_nodes_from(range(len(self.nodes)))
+        graph.add_edges_from(self.open_lanes)
+        return graph
+
+    def name(self, node: int) -> str:
+        return self.nodes[node].id
+
+    def length(self, lane: Lane) -> float:
+        if lane.length:
+            return lane.length
+        source, target = (self.nodes[self.index[end]].position for end in (lane.source, lane.target))
+        return math.dist(source, target) if source and target else UNMEASURED_LANE_LENGTH
+
+    def steps_from(self, source: int) -> list[int]:
+        """The fewest lanes from `source` to each node, or UNREACHABLE."""
+        return _breadth_first(source, self.successors)
+
+    def steps_to(self, target: int) -> list[int]:
+        """The fewest lanes from each node to `target`, or UNREACHABLE."""
+        return _breadth_first(target, self.predecessors)
+
+    def _check_node(self, number: int, node: Node) -> None:
+        if not isinstance(node.id, str) or not node.id:
+            raise ItemError(("nodes", number), f"the id must be text, and not empty: {node.id!r}")
+        if node.id in self.index:
+            raise ItemError(("nodes", number), f"the id {node.id!r} is used twice")
+        if node.position and not all(map(math.isfinite, node.position)):
+            raise ItemError(("nodes", number), f"the position {node.position} is not finite")
+
+    def _check_lane(self, number: int, lane: Lane) -> None:
+        for end in (lane.source, lane.target):
+            if end not in self.index:
+                raise ItemError(("lanes", number), f"there is no node {end!r}")
+        for field, value in (("length", lane.length), ("max_speed", lane.max_speed)):
+            if not 0 <= value < math.inf:
+                raise ItemError(("lanes", number), f"{field} must be 0 or more, not {value}")
+
+
+def travel_time(length: float, speed_limit: float, speed: float) -> float:
+    """Seconds on a lane for a vehicle whose top speed is `speed`. A limit of 0 is none."""
+    return length / min(speed, speed_limit or speed)
+
+
+def _breadth_first(origin: int, neighbours: list[list[int]]) -> list[int]:
+    steps = [UNREACHABLE] * len(neighbours)
+    steps[origin] = 0
+    queue = deque([origin])
+    while queue:
+        node = queue.popleft()
+        for neighbour in neighbours[node]:
+            if steps[neighbour] == UNREACHABLE:
+                steps[neighbour] = steps[node] + 1
+                queue.append(neighbour)
+    return steps

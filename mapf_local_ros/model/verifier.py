@@ -1,0 +1,86 @@
+"""The one verifier: no plan enters or leaves the product without passing it."""
+
+from collections.abc import Collection
+from itertools import pairwise
+
+from mapf_local_ros.model.errors import InvalidPlanError
+from mapf_local_ros.model.layout import Layout
+from mapf_local_ros.model.plan import Plan, Steps, arrival_step, steps_of
+from mapf_local_ros.model.problem import Agv, Problem
+from mapf_local_ros.model.rules import Breach, Configuration, Rules, Violation
+
+
+def verify(problem: Problem, plan: Plan) -> Steps:
+    """Returns the plan's steps, or raises InvalidPlanError for its first fault."""
+    _check_nodes(problem.layout, plan)
+    fleet = {agv.id for agv in problem.agvs}
+    for name in plan.paths:
+        if name not in fleet:
+            raise InvalidPlanError(name, 0, "is not in the fleet")
+    for agv in problem.agvs:
+        if agv.id not in plan.paths:
+            raise InvalidPlanError(agv.id, 0, "has no path")
+        if (first := plan.paths[agv.id][0]) != agv.start:
+            raise InvalidPlanError(agv.id, 0, f"begins on {first!r}, not its start {agv.start!r}")
+
+    steps = steps_of(problem, plan)
+    for step, (before, after) in enumerate(pairwise(steps), 1):
+        if violation := problem.rules.violation(problem.layout, before, after):
+            culprit = problem.agvs[violation.agvs[0]].id
+            raise InvalidPlanError(culprit, step, _explain(problem, violation, before, after))
+
+    for agv in problem.agvs:
+        path = plan.paths[agv.id]
+        if agv.goal not in (None, path[-1]):
+            cause = f"ends on {path[-1]!r}, not its goal {agv.goal!r}"
+            raise InvalidPlanError(agv.id, arrival_step(path), cause)
+    return steps
+
+
+def implied_problem(
+    layout: Layout, plan: Plan, rules: Rules, no_goal: Collection[str] = ()
+) -> Problem:
+    """The problem whose starts and goals are the ends of the plan's paths."""
+    _check_nodes(layout, plan)
+    starters: dict[str, str] = {}
+    for name, path in plan.paths.items():
+        if (other := starters.setdefault(path[0], name)) != name:
+            raise InvalidPlanError(name, 0, f"shares node {path[0]!r} with AGV {other!r}")
+    for name in no_goal:
+        if name not in plan.paths:
+            raise InvalidPlanError(name, 0, "has no path")
+    agvs = (
+        Agv(name, path[0], None if name in no_goal else path[-1])
+        for name, path in plan.paths.items()
+    )
+    return Problem(layout, agvs, rules)
+
+
+def _check_nodes(layout: Layout, plan: Plan) -> None:
+    for name, path in plan.paths.items():
+        if not name:
+            raise InvalidPlanError(name, 0, "has an empty id")
+        if not path:
+            raise InvalidPlanError(name, 0, "has an empty path")
+        if unknown := set(path).difference(layout.index):
+            step = next(step for step, node in enumerate(path) if node in unknown)
+            raise InvalidPlanError(name, step, f"the layout has no node {path[step]!r}")
+
+
+def _explain(
+    problem: Problem, violation: Violation, before: Configuration, after: Configuration
+) -> str:
+    layout, (culprit, *rest) = problem.layout, violation.agvs
+    source, target = layout.name(before[culprit]), layout.name(after[culprit])
+    others = ", ".join(repr(problem.agvs[agv].id) for agv in rest)
+    match violation.breach:
+        case Breach.NO_LANE:
+            if any((lane.source, lane.target) == (source, target) for lane in layout.lanes):
+                return f"the lane from {source!r} to {target!r} is closed"
+            return f"no lane leads from {source!r} to {target!r}"
+        case Breach.SHARED_NODE:
+            return f"shares node {target!r} with AGV {others}"
+        case Breach.SWAP:
+            return f"swaps with AGV {others} between {source!r} and {target!r}"
+        case Breach.ROTATION:
+            return f"rotates with AGVs {others} round a full cycle, and rotation is not allowed"

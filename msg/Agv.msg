@@ -1,0 +1,4 @@
+# One AGV of a planning problem.
+string id
+string start
+string goal  # empty: it may end anywhere

@@ -1,0 +1,2 @@
+std_msgs/Header header
+AgvState[] agvs  # any part of the fleet

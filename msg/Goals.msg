@@ -1,0 +1,1 @@
+Goal[] goals  # each AGV serves its goals in the order received

@@ -1,0 +1,6 @@
+# A one-way lane. A two-way lane is two of these.
+string source
+string target
+float64 length     # metres; 0: the distance between the nodes
+float64 max_speed  # metres a second; 0: no limit
+bool closed

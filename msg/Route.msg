@@ -1,0 +1,7 @@
+# What is left of one AGV's route, from the waypoint that it last reported.
+std_msgs/Header header
+string agv_id
+string route_id
+uint32 version        # counts up within a route_id; ignore a version that is not newer
+Waypoint[] waypoints
+uint32 released       # how many of `waypoints`, from the first, the AGV may drive to

@@ -1,0 +1,90 @@
+"""Small problems for tests, and answers to them by brute force."""
+
+import itertools
+from pathlib import Path
+
+import pytest
+
+from mapf_local_ros.model.layout import Lane, Layout, Node
+from mapf_local_ros.model.problem import Agv, Problem
+from mapf_local_ros.model.rules import Rules
+
+ROOT = Path(__file__).resolve().parents[2]
+SHARED = ROOT.parent / "shared"
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="there is no ../shared folder")
+
+
+def layout_of(text):
+    """From chains such as "A>B-C C>A", where > is one-way and - is two-way."""
+    lanes = []
+    for chain in text.split():
+        for source, kind, target in zip(chain[::2], chain[1::2], chain[2::2], strict=False):
+            lanes += [(source, target), (target, source)][: 1 if kind == ">" else 2]
+    names = sorted(set(text) - set("->  "))
+    return Layout(map(Node, names), itertools.starmap(Lane, lanes))
+
+
+def problem_of(lanes, trips, rotation=False):
+    """`trips` is such as "AC B": AGV a from A to C, and AGV b on B with no goal."""
+    agvs = [Agv(trip[0].lower(), *trip) for trip in trips.split()]
+    return Problem(layout_of(lanes), agvs, Rules(rotation))
+
+
+def numbered_layout(size, arcs):
+    nodes = [Node(str(node)) for node in range(size)]
+    return Layout(nodes, [Lane(str(source), str(target)) for source, target in sorted(arcs)])
+
+
+def strong_layout(rng, size):
+    """A strongly connected layout grown from spurs, cycles and ears, so that most are tight."""
+    kind = rng.choice(["ring", "path", "tree", "mixed", "mixed", "mixed", "mixed"])
+    arcs, count = set(), 1
+    while count < size:
+        anchor = count - 1 if kind == "path" else rng.randrange(count)
+        length = size - 1 if kind == "ring" else rng.randint(1, min(4, size - count))
+        chain = [anchor, *range(count, count + length)]
+        if kind in ("path", "tree") or (kind == "mixed" and rng.random() < 0.55):
+            two_way = 1
+        else:
+            chain.append(rng.choice([anchor, rng.randrange(count)]))
+            two_way = rng.choice([0, 0, 0.5, 1])
+        for source, target in itertools.pairwise(chain):
+            arcs.add((source, target))
+            if rng.random() < two_way:
+                arcs.add((target, source))
+        count += length
+    return numbered_layout(size, arcs)
+
+
+def any_layout(rng, size):
+    pairs = list(itertools.permutations(range(size), 2))
+    return numbered_layout(size, rng.sample(pairs, min(len(pairs), rng.randint(size, 3 * size))))
+
+
+def random_problem(rng, layout, agvs, rotation, no_goal=0.0):
+    names = [node.id for node in layout.nodes]
+    trips = zip(rng.sample(names, agvs), rng.sample(names, agvs), strict=True)
+    fleet = [
+        Agv(f"a{number}", start, None if rng.random() < no_goal else goal)
+        for number, (start, goal) in enumerate(trips)
+    ]
+    return Problem(layout, fleet, Rules(rotation))
+
+
+def reachable(problem):
+    """Every reachable configuration, by a breadth-first search that shares no rule with the product."""
+    ahead = problem.layout.successors
+    cycles = []
+    paths = [[node] for node in range(len(ahead))] if problem.rules.allow_rotation else []
+    for path in paths:
+        if len(path) > 2 and path[0] in ahead[path[-1]]:
+            cycles.append(dict(itertools.pairwise([*path, path[0]])))
+        paths += [[*path, node] for node in ahead[path[-1]] if node > path[0] and node not in path]
+    queue, seen = [problem.starts], {problem.starts}
+    for state in queue:
+        moves = [{node: other} for node in state for other in ahead[node] if other not in state]
+        for move in moves + [cycle for cycle in cycles if cycle.keys() <= set(state)]:
+            if (successor := tuple(move.get(node, node) for node in state)) not in seen:
+                seen.add(successor)
+                queue.append(successor)
+    return queue
