@@ -8,17 +8,13 @@ from functools import cached_property
 from mapf_local_ros.execution.forecast import Schedule, schedule_of
 from mapf_local_ros.improve.driver import shorten
 from mapf_local_ros.improve.options import SearchOptions
-from mapf_local_ros.initial.rule_based import plan_by_rules
-from mapf_local_ros.initial.sequential import plan_sequentially
+from mapf_local_ros.initial.driver import first_plan
 from mapf_local_ros.model import verifier
 from mapf_local_ros.model.budget import Budget, Stop
-from mapf_local_ros.model.errors import InputError
 from mapf_local_ros.model.layout import Layout
 from mapf_local_ros.model.plan import Plan, Steps, plan_of, steps_of
 from mapf_local_ros.model.problem import Agv, Problem
 from mapf_local_ros.model.rules import Rules
-
-INITIAL_PLANNERS = ("auto", "rule", "sequential")
 
 
 @dataclass(frozen=True, repr=False)
@@ -66,15 +62,10 @@ def solve(
 
     Raises InputError, InfeasibleError or UndecidedError.
     """
-    if initial not in INITIAL_PLANNERS:
-        raise InputError(f"initial must be one of {', '.join(INITIAL_PLANNERS)}, not {initial!r}")
     options = options or SearchOptions()
     budget = Budget(options.time_limit, options.memory_limit, cancel)
     problem = Problem(layout, agvs, Rules(allow_rotation))
-    if initial == "sequential":
-        first = plan_sequentially(problem, budget)
-    else:
-        first = plan_by_rules(problem, budget, options.seed)
+    first = first_plan(problem, initial, budget, options.seed)
     return _shortened(problem, first, options, budget)
 
 

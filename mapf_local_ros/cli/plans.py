@@ -15,6 +15,7 @@ from mapf_local_ros.formats.fleet_file import load_fleet
 from mapf_local_ros.formats.layout_file import load_layout
 from mapf_local_ros.formats.plan_file import load_plan, plan_text, save_plan
 from mapf_local_ros.improve.options import DISTANCES, IMPROVERS, SearchOptions
+from mapf_local_ros.initial.driver import INITIAL_PLANNERS
 
 AddCommand = Callable[..., ArgumentParser]
 
@@ -24,7 +25,7 @@ def add_commands(add: AddCommand) -> None:
     solve.add_argument("layout", metavar="LAYOUT")
     solve.add_argument("--fleet", metavar="FILE", help="default: the agvs in LAYOUT")
     solve.add_argument(
-        "--initial", choices=api.INITIAL_PLANNERS, default="auto", help="who makes the first plan"
+        "--initial", choices=INITIAL_PLANNERS, default="auto", help="who makes the first plan"
     )
     solve.set_defaults(run=_solve)
 

@@ -5,9 +5,11 @@ AGV is in nobody's way. Where no goal is such a node, the goal is moved to one, 
 from there to its real goal at the end. Whoever cannot be pushed aside is exchanged.
 """
 
+from functools import cache
+
 import networkx as nx
 
-from mapf_local_ros.initial.board import Board, backwards, cheapest_path, either_way
+from mapf_local_ros.initial.board import Board, Roads, backwards, cheapest_path, either_way
 from mapf_local_ros.initial.exchange import Exchanger
 from mapf_local_ros.model.budget import Budget
 from mapf_local_ros.model.moves import Move
@@ -21,40 +23,34 @@ def place_all(problem: Problem, final: Configuration, budget: Budget) -> list[Mo
     board, goals = Board(problem.starts), Board(final)
     remaining = problem.layout.graph.to_undirected()
     parked: set[int] = set()
-
-    def trip(agv: int) -> list[int]:
-        path = cheapest_path(roads, board.positions[agv], goals.positions[agv].__eq__, parked)
-        assert path, "the remaining nodes stay connected"
-        return path
+    steps_to = cache(problem.layout.steps_to)
 
     while board.positions != goals.positions:
         budget.check_cancel()
         outskirts = set(remaining).difference(nx.articulation_points(remaining))
         if outskirts.isdisjoint(goals.occupant):
-            goals.shift(_way_out(problem, goals, outskirts, parked))
-        ready = [goals.occupant[node] for node in sorted(outskirts) if node in goals.occupant]
-        in_place = (agv for agv in ready if board.positions[agv] == goals.positions[agv])
-        agv = next(in_place, None)
-        if agv is None:
-            agv = min(ready, key=lambda agv: problem_steps(problem, board, goals, agv))
-        path = trip(agv)
+            goals.shift(_way_out(roads, goals, outskirts, parked))
+        _, goal, agv = min(
+            (steps_to(node)[board.positions[agv]], node, agv)
+            for node, agv in goals.occupant.items()
+            if node in outskirts
+        )
+        path = cheapest_path(roads, board.positions[agv], goal.__eq__, parked)
+        assert path, "the remaining nodes stay connected"
         while len(path := path[board.drive(path, roads, parked) :]) > 1:
             budget.check_cancel()
-            if not exchanger.exchange(board, (agv, board.occupant[path[1]])):
-                raise AssertionError("AGVs with one home can always trade places")
+            exchanged = exchanger.exchange(board, (agv, board.occupant[path[1]]))
+            assert exchanged, "an AGV that cannot be pushed aside shares its follower's home"
             path = path[1:]
-        parked.add(path[0])
-        remaining.remove_node(path[0])
+        parked.add(goal)
+        remaining.remove_node(goal)
     return board.moves + backwards(goals.moves)
 
 
-def problem_steps(problem: Problem, board: Board, goals: Board, agv: int) -> int:
-    return problem.layout.steps_from(board.positions[agv])[goals.positions[agv]]
-
-
-def _way_out(problem: Problem, goals: Board, outskirts: set[int], parked: set[int]) -> list[int]:
+def _way_out(roads: Roads, goals: Board, outskirts: set[int], parked: set[int]) -> list[int]:
     """A path from a goal to the outskirts, which is cheap to drive the other way."""
-    roads = [*either_way(problem.layout), dict.fromkeys(sorted(outskirts), 0)]
-    path = cheapest_path(roads, len(roads) - 1, goals.occupant.__contains__, parked)
+    # One search from all of the outskirts at once, through an added node that leads to them.
+    joined = [*roads, dict.fromkeys(sorted(outskirts), 0)]
+    path = cheapest_path(joined, len(roads), goals.occupant.__contains__, parked)
     assert path, "an AGV is left to park"
     return path[:0:-1]

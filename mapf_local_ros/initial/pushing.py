@@ -2,15 +2,13 @@
 
 import random
 
-import networkx as nx
-
 from mapf_local_ros.initial.board import Board, Roads, along_lanes, cheapest_path
 from mapf_local_ros.model.budget import Budget
 from mapf_local_ros.model.moves import compact
 from mapf_local_ros.model.problem import Problem
 
 MAX_ATTEMPTS = 24
-TRIPS_FOR_RETRIES = 3000  # no new attempt begins after so many trips
+TRIPS_FOR_RETRIES = 1000  # no new attempt begins after so many trips
 PATIENCE = 6  # rounds in which no more AGVs arrive, before an attempt is given up
 ARRIVED_TOLL = 12  # the detour, in lanes, that is worth it to leave an arrived AGV alone
 STANDING_TOLL = 1
@@ -20,11 +18,7 @@ def push_to_goals(problem: Problem, seed: int, budget: Budget) -> Board:
     """The best of several attempts: the fewest AGVs off their goals, then the shortest plan."""
     lanes = along_lanes(problem.layout)
     # An AGV pushed out of its strongly connected component could never come back.
-    component = {
-        node: number
-        for number, nodes in enumerate(nx.strongly_connected_components(problem.layout.graph))
-        for node in nodes
-    }
+    component = problem.layout.component
     pushes = [
         {other: cost for other, cost in exits.items() if component[other] == component[node]}
         for node, exits in enumerate(lanes)

@@ -15,19 +15,32 @@ from mapf_local_ros.initial.ring import distances_round, plan_on_ring, ring_of
 from mapf_local_ros.model.budget import Budget
 from mapf_local_ros.model.errors import InfeasibleError
 from mapf_local_ros.model.layout import Layout
-from mapf_local_ros.model.moves import Move, compact, without_round_trips
-from mapf_local_ros.model.plan import Steps
+from mapf_local_ros.model.moves import Move, without_round_trips
 from mapf_local_ros.model.problem import Problem
 
 
-def plan_by_rules(problem: Problem, budget: Budget, seed: int = 0) -> Steps:
-    """Raises InfeasibleError with the cause, or UndecidedError outside the guaranteed class."""
+def plan_by_rules(
+    problem: Problem, budget: Budget, seed: int = 0, push_first: bool = True
+) -> list[Move]:
+    """Raises InfeasibleError with the cause, or UndecidedError outside the guaranteed class.
+
+    Pushing gives far shorter plans where it works. It is also what takes an AGV to the strongly
+    connected component of its goal, so it runs in any case if one starts elsewhere.
+    """
     check_goals(problem)
     for part in _unsolved_parts(problem, problem.starts, only_bound_agvs=True):
         if _has_room(part):
             _check_feasible(part)
-    moves = _complete(problem, push_to_goals(problem, seed, budget), budget)
-    return compact(problem.starts, moves)
+    component = problem.layout.component
+    crossing = any(
+        component[problem.starts[agv]] != component[goal] for agv, goal in problem.goals.items()
+    )
+    board = Board(problem.starts)
+    if push_first or crossing:
+        pushed = push_to_goals(problem, seed, budget)
+        if crossing or problem.is_solved_by(tuple(pushed.positions)):
+            board = pushed
+    return without_round_trips(problem.starts, _complete(problem, board, budget))
 
 
 def plan_with_room(problem: Problem, budget: Budget) -> list[Move]:

@@ -6,16 +6,15 @@ from mapf_local_ros.initial.board import Board, along_lanes, cheapest_path
 from mapf_local_ros.initial.feasibility import check_goals
 from mapf_local_ros.model.budget import Budget
 from mapf_local_ros.model.errors import UndecidedError
-from mapf_local_ros.model.plan import Steps
+from mapf_local_ros.model.moves import Move
 from mapf_local_ros.model.problem import Problem
 
 
-def plan_sequentially(problem: Problem, budget: Budget) -> Steps:
-    """Each AGV takes a shortest path round the others, which stand still. One move a step."""
+def plan_sequentially(problem: Problem, budget: Budget) -> list[Move]:
+    """Each AGV takes a shortest path round the others, which stand still."""
     check_goals(problem)
     roads = along_lanes(problem.layout)
     board = Board(problem.starts)
-    steps = [problem.starts]
     waiting = list(problem.goals)
     while waiting:
         blocked = []
@@ -25,13 +24,12 @@ def plan_sequentially(problem: Problem, budget: Budget) -> Steps:
             path = cheapest_path(roads, board.positions[agv], is_goal, board.occupant)
             if path is None:
                 blocked.append(agv)
-            for move in pairwise(path or ()):
-                board.play(move)
-                steps.append(tuple(board.positions))
+            else:
+                board.play(*pairwise(path))
         if blocked == waiting:
             raise UndecidedError(
                 f"other AGVs stand in every way of AGV {problem.agvs[blocked[0]].id!r}, and the "
                 "sequential planner does not move them; the rule-based planner does"
             )
         waiting = blocked
-    return steps
+    return board.moves

@@ -78,6 +78,12 @@ class Layout:
         graph.add_edges_from(self.open_lanes)
         return graph
 
+    @cached_property
+    def component(self) -> dict[int, int]:
+        """The number of each node's strongly connected component."""
+        components = enumerate(nx.strongly_connected_components(self.graph))
+        return {node: number for number, nodes in components for node in nodes}
+
     def name(self, node: int) -> str:
         return self.nodes[node].id
 

@@ -32,6 +32,15 @@ def with_movers(
         yield drives
 
 
+def one_move_a_step(starts: Configuration, moves: Iterable[Move]) -> Steps:
+    steps, positions = [starts], list(starts)
+    for drives in with_movers(starts, moves):
+        for agv, _, target in drives:
+            positions[agv] = target
+        steps.append(tuple(positions))
+    return steps
+
+
 def compact(starts: Configuration, moves: list[Move]) -> Steps:
     """The same visits in the same order, without needless round trips or waits."""
     while len(fewer := without_round_trips(starts, moves)) < len(moves):
