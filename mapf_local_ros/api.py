@@ -91,7 +91,7 @@ def improve(
 def verify(
     layout: Layout, plan: Plan, *, agvs: Iterable[Agv] | None = None, allow_rotation: bool = False
 ) -> None:
-    """Raises InvalidPlanError for the first fault. With `agvs`, starts and goals are checked too."""
+    """Raises InvalidPlanError for the first fault. `agvs` adds a check of starts and goals."""
     verifier.verify(_problem_of(layout, plan, agvs, allow_rotation), plan)
 
 

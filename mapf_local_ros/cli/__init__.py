@@ -8,7 +8,7 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from mapf_local_ros.cli import plans
+from mapf_local_ros.cli import demo, nodes, plans
 from mapf_local_ros.model.errors import (
     InfeasibleError,
     InputError,
@@ -33,7 +33,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         "3 proved infeasible, 4 undecided.",
     )
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    demo.add_command(commands.add_parser)
     plans.add_commands(commands.add_parser)
+    nodes.add_command(commands.add_parser)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
@@ -41,7 +43,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         status: int = options.run(options)
         sys.stdout.flush()
     except MapfError as error:
-        file = f"{options.plan}: " if isinstance(error, InvalidPlanError) and "plan" in options else ""
+        file = (
+            f"{options.plan}: " if isinstance(error, InvalidPlanError) and "plan" in options else ""
+        )
         print(f"mapf-local: {file}{error}", file=sys.stderr)
         return next(code for kind, code in EXIT_STATUS.items() if isinstance(error, kind))
     except KeyboardInterrupt:

@@ -50,13 +50,15 @@ class VisitOrder:
         return None
 
     def place(self, agv: str, node: int) -> None:
-        """Stands an AGV on a node that no other holds, and drops all moves not yet released."""
-        self.drop_unreleased()
-        if old := self.tracks.get(agv):
-            for held in old.nodes:
-                self._visitors[held].clear()
+        """Stands a new AGV on a node that no visit is waiting for."""
         self.tracks[agv] = Track(deque([node]))
         self._visitors[node].append(Visit(agv, 0))
+
+    def remove(self, agv: str) -> None:
+        """Forgets an AGV. The moves not yet released counted on it, so they go too."""
+        self.drop_unreleased()
+        for node in self.tracks.pop(agv).nodes:
+            self._visitors[node].clear()
 
     def release_ends(self) -> dict[str, int]:
         """Where each AGV stops if nothing more is released. No two are the same."""

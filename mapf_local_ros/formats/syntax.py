@@ -65,7 +65,8 @@ def _unique(pairs: list[tuple[str, object]]) -> dict[str, object]:
 
 def _explain(error: yaml.YAMLError, text: str) -> str:
     if isinstance(error, yaml.MarkedYAMLError) and error.problem_mark:
-        return f"{error.problem_mark.line + 1}: bad YAML: {error.problem} {error.context or ''}".strip()
+        cause = " ".join(filter(None, (error.problem, error.context)))
+        return f"{error.problem_mark.line + 1}: bad YAML: {cause}"
     control = re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff]", text)
     line = text.count("\n", 0, control.start() if control else 0) + 1
     return f"{line}: holds a control character; save the file as UTF-8 text"

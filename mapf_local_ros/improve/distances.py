@@ -39,7 +39,9 @@ def deviation_from(
 
     def deviation(step: int, configuration: Configuration) -> float:
         least = min(
-            sum(steps_from(origin)[node] for origin, node in zip(anchor, configuration, strict=True))
+            sum(
+                steps_from(origin)[node] for origin, node in zip(anchor, configuration, strict=True)
+            )
             for anchor in ([reference[step]] if distance.by_step else reference)
         )
         return least if least < UNREACHABLE else float("inf")

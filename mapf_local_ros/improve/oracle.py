@@ -1,4 +1,4 @@
-"""The paper's two algorithms as it writes them. Slow; the compiled search is tested against this."""
+"""The paper's two algorithms as it writes them. Slow: the oracle for the compiled search."""
 
 from collections import deque
 from collections.abc import Iterator

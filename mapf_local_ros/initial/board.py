@@ -76,7 +76,7 @@ class Board:
             self.moves.append(move)
 
     def shift(self, path: Sequence[int]) -> None:
-        """Empties the path's first node and fills its last. Those between stay as full as before."""
+        """Empties the path's first node and fills its last. Those between end as they began."""
         end = len(path) - 1
         for place in reversed(range(end)):
             if path[place] in self.occupant:

@@ -7,7 +7,7 @@ junction is locked: it keeps its rank in its corridor for ever.
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import networkx as nx
 
@@ -35,10 +35,8 @@ class Corridors:
     def __init__(self, graph: Graph, free_nodes: int, allow_rotation: bool) -> None:
         self._graph = graph
         self._allow_rotation = allow_rotation
-        bridges = list(nx.bridges(graph))
-
         cycles = graph.copy()
-        cycles.remove_edges_from(bridges)
+        cycles.remove_edges_from(cast(Iterable[Bridge], nx.bridges(graph)))
         self.blocks = [sorted(nodes) for nodes in nx.connected_components(cycles)]
         self.block_of = {node: block for block, nodes in enumerate(self.blocks) for node in nodes}
         # The blocks form a tree. These are its bridges, away from block 0 and parents first.
@@ -50,7 +48,7 @@ class Corridors:
         self.sizes = self.count_beyond(graph)
 
         self.through: defaultdict[int, list[Corridor]] = defaultdict(list)
-        self._regions = nx.utils.UnionFind()
+        self._regions: nx.utils.UnionFind[int] = nx.utils.UnionFind()
         for bridge in self.sizes:
             if graph.degree[bridge[0]] != 2:
                 self._add_corridor(bridge, free_nodes)

@@ -58,7 +58,14 @@ class Exchanger:
         if len(free) < 2:
             return None
         left, right = free
-        trade = [(head, left), (tail, head), (head, right), (left, head), (head, tail), (right, head)]
+        trade = [
+            (head, left),
+            (tail, head),
+            (head, right),
+            (left, head),
+            (head, tail),
+            (right, head),
+        ]
         return [*board.moves, *trade, *backwards(board.moves)]
 
     def _advances(self, state: Board, head: int, tail: int) -> Iterator[Board]:

@@ -51,7 +51,9 @@ def search_exhaustively(problem: Problem, budget: Budget) -> list[Move]:
             if successor not in came_from and (remaining := to_go(successor)) < UNREACHABLE:
                 came_from[successor] = state, move
                 heapq.heappush(queue, (remaining, len(came_from), successor))
-    raise no_plan(problem, "every way to move the AGVs was tried, and none brings all to their goals")
+    raise no_plan(
+        problem, "every way to move the AGVs was tried, and none brings all to their goals"
+    )
 
 
 def _moves(problem: Problem, state: Configuration) -> Iterator[Move]:

@@ -9,7 +9,9 @@ from mapf_local_ros.model.problem import Problem
 
 def ring_of(layout: Layout) -> list[int] | None:
     """The nodes of a strongly connected layout in driving order, if it is a ring."""
-    neighbours = [{*ahead, *layout.predecessors[node]} for node, ahead in enumerate(layout.successors)]
+    neighbours = [
+        {*ahead, *layout.predecessors[node]} for node, ahead in enumerate(layout.successors)
+    ]
     if any(len(nodes) != 2 for nodes in neighbours):
         return None
     # One one-way lane, if there is any, sets the direction.

@@ -90,8 +90,15 @@ class Layout:
     def length(self, lane: Lane) -> float:
         if lane.length:
             return lane.length
-        source, target = (self.nodes[self.index[end]].position for end in (lane.source, lane.target))
+        source, target = (
+            self.nodes[self.index[end]].position for end in (lane.source, lane.target)
+        )
         return math.dist(source, target) if source and target else UNMEASURED_LANE_LENGTH
+
+    def heading(self, source: int, target: int) -> float:
+        """Radians from the x axis; 0 where the nodes have no positions."""
+        here, there = self.nodes[source].position, self.nodes[target].position
+        return math.atan2(there[1] - here[1], there[0] - here[0]) if here and there else 0.0
 
     def steps_from(self, source: int) -> list[int]:
         """The fewest lanes from `source` to each node, or UNREACHABLE."""

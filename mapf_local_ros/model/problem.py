@@ -43,7 +43,9 @@ class Problem:
     @cached_property
     def lower_bound(self) -> int:
         """No plan is shorter than the longest trip of an AGV alone."""
-        return max((steps[self.starts[agv]] for agv, steps in self.steps_to_goal.items()), default=0)
+        return max(
+            (steps[self.starts[agv]] for agv, steps in self.steps_to_goal.items()), default=0
+        )
 
     def is_solved_by(self, configuration: Configuration) -> bool:
         return all(configuration[agv] == goal for agv, goal in self.goals.items())

@@ -59,7 +59,9 @@ class Rules:
 
 def moves_between(before: Configuration, after: Configuration) -> dict[int, int]:
     """Source to target, for the AGVs that move."""
-    return {source: target for source, target in zip(before, after, strict=True) if source != target}
+    return {
+        source: target for source, target in zip(before, after, strict=True) if source != target
+    }
 
 
 def trains(moves: dict[int, int]) -> Iterator[list[int]]:

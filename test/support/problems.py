@@ -72,7 +72,7 @@ def random_problem(rng, layout, agvs, rotation, no_goal=0.0):
 
 
 def reachable(problem):
-    """Every reachable configuration, by a breadth-first search that shares no rule with the product."""
+    """Every reachable configuration, by a breadth-first search with rules of its own."""
     ahead = problem.layout.successors
     cycles = []
     paths = [[node] for node in range(len(ahead))] if problem.rules.allow_rotation else []

@@ -1,0 +1,162 @@
+"""`mapf-local demo`: the four nodes as processes, over DDS on loopback."""
+
+import math
+import os
+import secrets
+import signal
+import statistics
+import subprocess
+import sys
+import tempfile
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import yaml
+
+from mapf_local_ros.cli.nodes import NODES, needing_ros, stop_on_signals
+from mapf_local_ros.cli.plans import AddCommand
+from mapf_local_ros.formats.fleet_file import load_fleet, save_fleet
+from mapf_local_ros.formats.layout_file import load_layout, save_layout
+from mapf_local_ros.model.layout import Layout
+from mapf_local_ros.model.problem import Agv
+from mapf_local_ros.sim.fleet import random_fleet
+
+EXAMPLE = Path(__file__).parents[1] / "examples" / "warehouse.yaml"
+EXAMPLE_FOOTPRINT = 1.0
+DEFAULT_AGVS = 10
+LANES_PER_SECOND = 6  # the pace of the demo, unless --time-scale is given
+DELAY = 0.3
+SHUTDOWN_SECONDS = 5
+
+
+def add_command(add: AddCommand) -> None:
+    command = add("demo", help="drive a simulated fleet to its goals over ROS 2")
+    command.add_argument("--layout", metavar="FILE", help="default: an example warehouse")
+    fleet = command.add_mutually_exclusive_group()
+    fleet.add_argument("--fleet", metavar="FILE", help="default: the example's, or a random one")
+    fleet.add_argument("--agvs", type=int, metavar="N", help="so many random starts and goals")
+    command.add_argument("--seed", type=int, default=0, metavar="N", help="for fleet and delays")
+    command.add_argument(
+        "--footprint",
+        type=float,
+        metavar="M",
+        help=f"count AGVs this close as in contact (default: {EXAMPLE_FOOTPRINT} in the example; "
+        "elsewhere only AGVs that meet on a node or a lane)",
+    )
+    command.add_argument("--time-scale", type=float, metavar="X", help="simulated s in a real one")
+    command.set_defaults(run=_run)
+
+
+def _run(flags: Namespace) -> int:
+    layout = load_layout(flags.layout or EXAMPLE)
+    agvs = _fleet(flags, layout)
+    if flags.footprint is None:
+        flags.footprint = 0.0 if flags.layout else EXAMPLE_FOOTPRINT
+    if flags.time_scale is None:
+        lengths = [layout.length(lane) for lane in layout.open_lanes.values()] or [1.0]
+        flags.time_scale = min(1000, math.ceil(LANES_PER_SECOND * statistics.fmean(lengths)) or 1)
+
+    stopping = stop_on_signals()
+    with tempfile.TemporaryDirectory(prefix="mapf-local-") as name:
+        folder = Path(name)
+        ros_arguments = _isolate(folder)
+        with needing_ros():
+            from mapf_local_ros.nodes.demo_monitor import DemoMonitor
+            from mapf_local_ros.nodes.runtime import open_node
+        _write_inputs(folder, layout, agvs, flags)
+        contact = f"within {flags.footprint:g} m" if flags.footprint else "on one node or lane"
+        print(
+            f"{len(agvs)} AGVs on {len(layout.nodes)} nodes, at {flags.time_scale:g} times real "
+            f"speed. Contact means two AGVs {contact}.",
+            flush=True,
+        )
+        with (
+            open_node("demo", ros_arguments, stopping) as runtime,
+            _processes(folder, ros_arguments) as processes,
+        ):
+
+            def watch() -> None:
+                if (status := _outcome(processes)) is not None and not stopping.is_set():
+                    runtime.finish(status)
+
+            DemoMonitor(runtime, sum(agv.goal is not None for agv in agvs))
+            runtime.exit_status = 128 + signal.SIGINT  # unless the simulator ends first
+            runtime.every(0.1, watch)
+            return runtime.spin()
+
+
+def _outcome(processes: dict[str, subprocess.Popen[bytes]]) -> int | None:
+    """The simulator judges the run. Any other node that ends has failed."""
+    for node, process in processes.items():
+        if (status := process.poll()) is None:
+            continue
+        if node == "fleet_sim" and status >= 0:
+            return status
+        print(f"mapf-local: {node} ended with status {status}", file=sys.stderr)
+        return 1
+    return None
+
+
+def _fleet(flags: Namespace, layout: Layout) -> list[Agv]:
+    if flags.fleet or (flags.agvs is None and not flags.layout):
+        return load_fleet(flags.fleet or EXAMPLE, layout)
+    return random_fleet(layout, DEFAULT_AGVS if flags.agvs is None else flags.agvs, flags.seed)
+
+
+def _isolate(folder: Path) -> list[str]:
+    """Keeps the demo's traffic away from the network, and from any real fleet on this machine."""
+    os.environ.pop("ROS_STATIC_PEERS", None)
+    os.environ.pop("ROS_DISCOVERY_SERVER", None)
+    os.environ.update(
+        ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST",
+        ROS_DOMAIN_ID=str(1 + secrets.randbelow(100)),
+        ROS_LOG_DIR=str(folder),
+        RCUTILS_CONSOLE_OUTPUT_FORMAT="{message}",
+    )
+    namespace = f"/demo_{secrets.token_hex(4)}"
+    return ["--ros-args", "-r", f"__ns:={namespace}", "-r", f"/clock:={namespace}/clock"]
+
+
+def _write_inputs(folder: Path, layout: Layout, agvs: list[Agv], flags: Namespace) -> None:
+    save_layout(folder / "layout.json", layout)
+    save_fleet(folder / "fleet.json", agvs)
+    parameters = {
+        "layout_server": {"layout_file": "layout.json"},
+        "planner": {"use_sim_time": True},
+        "fleet_sim": {
+            "fleet_file": "fleet.json",
+            "footprint": flags.footprint,
+            "delay": DELAY,
+            "seed": flags.seed,
+            "time_scale": flags.time_scale,
+            "state_rate": 50.0,
+            "publish_clock": True,
+            "exit_when_done": True,
+        },
+    }
+    by_node = {f"/**/{node}": {"ros__parameters": values} for node, values in parameters.items()}
+    (folder / "parameters.yaml").write_text(yaml.safe_dump(by_node))
+
+
+@contextmanager
+def _processes(
+    folder: Path, ros_arguments: list[str]
+) -> Iterator[dict[str, subprocess.Popen[bytes]]]:
+    processes = {}
+    try:
+        for node in NODES:
+            command = [sys.executable, "-m", "mapf_local_ros", "node", node, *ros_arguments]
+            command += ["--params-file", "parameters.yaml"]
+            command += ["--log-level", "info" if node == "fleet_sim" else "warn"]
+            processes[node] = subprocess.Popen(command, cwd=folder)
+        yield processes
+    finally:
+        for process in processes.values():
+            process.terminate()
+        for process in processes.values():
+            try:
+                process.wait(SHUTDOWN_SECONDS)
+            except subprocess.TimeoutExpired:
+                process.kill()

@@ -1,0 +1,126 @@
+# An example warehouse with its fleet, in metres. Two one-way main lanes (S, N) are joined by five
+# one-way aisles (A to E). Racks, docks and chargers are dead ends.
+format: 1
+nodes:
+  - {id: S0, x: 0, y: 0}
+  - {id: S1, x: 3, y: 0}
+  - {id: S2, x: 6, y: 0}
+  - {id: S3, x: 9, y: 0}
+  - {id: S4, x: 12, y: 0}
+  - {id: S5, x: 15, y: 0}
+  - {id: S6, x: 18, y: 0}
+  - {id: S7, x: 21, y: 0}
+  - {id: S8, x: 24, y: 0}
+  - {id: N0, x: 0, y: 15}
+  - {id: N1, x: 3, y: 15}
+  - {id: N2, x: 6, y: 15}
+  - {id: N3, x: 9, y: 15}
+  - {id: N4, x: 12, y: 15}
+  - {id: N5, x: 15, y: 15}
+  - {id: N6, x: 18, y: 15}
+  - {id: N7, x: 21, y: 15}
+  - {id: N8, x: 24, y: 15}
+  - {id: A1, x: 0, y: 3}
+  - {id: A2, x: 0, y: 6}
+  - {id: A3, x: 0, y: 9}
+  - {id: A4, x: 0, y: 12}
+  - {id: B1, x: 6, y: 3}
+  - {id: B2, x: 6, y: 6}
+  - {id: B3, x: 6, y: 9}
+  - {id: B4, x: 6, y: 12}
+  - {id: C1, x: 12, y: 3}
+  - {id: C2, x: 12, y: 6}
+  - {id: C3, x: 12, y: 9}
+  - {id: C4, x: 12, y: 12}
+  - {id: D1, x: 18, y: 3}
+  - {id: D2, x: 18, y: 6}
+  - {id: D3, x: 18, y: 9}
+  - {id: D4, x: 18, y: 12}
+  - {id: E1, x: 24, y: 3}
+  - {id: E2, x: 24, y: 6}
+  - {id: E3, x: 24, y: 9}
+  - {id: E4, x: 24, y: 12}
+  - {id: rack1, x: 2.5, y: 3}
+  - {id: rack2, x: 2.5, y: 9}
+  - {id: rack3, x: 8.5, y: 6}
+  - {id: rack4, x: 8.5, y: 12}
+  - {id: rack5, x: 14.5, y: 3}
+  - {id: rack6, x: 14.5, y: 9}
+  - {id: rack7, x: 20.5, y: 6}
+  - {id: rack8, x: 20.5, y: 12}
+  - {id: dock1, x: 3, y: -3}
+  - {id: dock2, x: 9, y: -3}
+  - {id: dock3, x: 15, y: -3}
+  - {id: dock4, x: 21, y: -3}
+  - {id: charger1, x: 9, y: 18}
+  - {id: charger2, x: 15, y: 18}
+lanes:
+  # Main lanes: east along the south wall, west along the north wall.
+  - {from: S0, to: S1}
+  - {from: S1, to: S2}
+  - {from: S2, to: S3}
+  - {from: S3, to: S4}
+  - {from: S4, to: S5}
+  - {from: S5, to: S6}
+  - {from: S6, to: S7}
+  - {from: S7, to: S8}
+  - {from: N8, to: N7}
+  - {from: N7, to: N6}
+  - {from: N6, to: N5}
+  - {from: N5, to: N4}
+  - {from: N4, to: N3}
+  - {from: N3, to: N2}
+  - {from: N2, to: N1}
+  - {from: N1, to: N0}
+  # Aisles.
+  - {from: N0, to: A4}
+  - {from: A4, to: A3}
+  - {from: A3, to: A2}
+  - {from: A2, to: A1}
+  - {from: A1, to: S0}
+  - {from: S2, to: B1}
+  - {from: B1, to: B2}
+  - {from: B2, to: B3}
+  - {from: B3, to: B4}
+  - {from: B4, to: N2}
+  - {from: N4, to: C4}
+  - {from: C4, to: C3}
+  - {from: C3, to: C2}
+  - {from: C2, to: C1}
+  - {from: C1, to: S4}
+  - {from: S6, to: D1}
+  - {from: D1, to: D2}
+  - {from: D2, to: D3}
+  - {from: D3, to: D4}
+  - {from: D4, to: N6}
+  - {from: S8, to: E1}
+  - {from: E1, to: E2}
+  - {from: E2, to: E3}
+  - {from: E3, to: E4}
+  - {from: E4, to: N8}
+  # Stations.
+  - {from: A1, to: rack1, two_way: true, max_speed: 0.5}
+  - {from: A3, to: rack2, two_way: true, max_speed: 0.5}
+  - {from: B2, to: rack3, two_way: true, max_speed: 0.5}
+  - {from: B4, to: rack4, two_way: true, max_speed: 0.5}
+  - {from: C1, to: rack5, two_way: true, max_speed: 0.5}
+  - {from: C3, to: rack6, two_way: true, max_speed: 0.5}
+  - {from: D2, to: rack7, two_way: true, max_speed: 0.5}
+  - {from: D4, to: rack8, two_way: true, max_speed: 0.5}
+  - {from: S1, to: dock1, two_way: true, max_speed: 0.5}
+  - {from: S3, to: dock2, two_way: true, max_speed: 0.5}
+  - {from: S5, to: dock3, two_way: true, max_speed: 0.5}
+  - {from: S7, to: dock4, two_way: true, max_speed: 0.5}
+  - {from: N3, to: charger1, two_way: true, max_speed: 0.5}
+  - {from: N5, to: charger2, two_way: true, max_speed: 0.5}
+agvs:
+  - {id: agv1, start: dock1, goal: rack6}
+  - {id: agv2, start: dock2, goal: rack1}
+  - {id: agv3, start: dock3, goal: rack4}
+  - {id: agv4, start: dock4, goal: rack3}
+  - {id: agv5, start: rack1, goal: dock3}
+  - {id: agv6, start: rack3, goal: dock4}
+  - {id: agv7, start: rack6, goal: dock2}
+  - {id: agv8, start: rack8, goal: dock1}
+  - {id: agv9, start: charger1, goal: rack7}
+  - {id: agv10, start: rack5, goal: charger2}

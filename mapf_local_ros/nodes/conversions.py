@@ -1,0 +1,178 @@
+"""To and from messages, in pairs."""
+
+import math
+from collections.abc import Iterable
+
+from builtin_interfaces.msg import Time
+from geometry_msgs.msg import Point, Pose, Quaternion
+
+from mapf_local_ros import msg
+from mapf_local_ros.api import Solution
+from mapf_local_ros.execution.goals import Goal, GoalStatus, Status
+from mapf_local_ros.execution.routes import AgvState, Route, Waypoint
+from mapf_local_ros.model.errors import InvalidPlanError
+from mapf_local_ros.model.layout import Lane, Layout, Node
+from mapf_local_ros.model.plan import Plan
+from mapf_local_ros.model.problem import Agv
+
+LAST_SECOND = 2**31 - 1
+
+
+def time_to_msg(seconds: float) -> Time:
+    whole, nanoseconds = divmod(round(min(seconds, LAST_SECOND) * 1e9), 10**9)
+    return Time(sec=whole, nanosec=nanoseconds)
+
+
+def time_from_msg(time: Time) -> float:
+    return float(time.sec + time.nanosec / 1e9)
+
+
+def point_to_msg(position: tuple[float, float] | None) -> Point:
+    x, y = position or (0, 0)
+    return Point(x=float(x), y=float(y))
+
+
+def pose_to_msg(position: tuple[float, float] | None, heading: float) -> Pose:
+    facing = Quaternion(z=math.sin(heading / 2), w=math.cos(heading / 2))
+    return Pose(position=point_to_msg(position), orientation=facing)
+
+
+def layout_to_msg(layout: Layout) -> msg.Layout:
+    nodes = [
+        msg.LayoutNode(
+            id=node.id,
+            position=point_to_msg(node.position),
+            level=node.level,
+            no_position=node.position is None,
+        )
+        for node in layout.nodes
+    ]
+    lanes = [
+        msg.Lane(
+            source=lane.source,
+            target=lane.target,
+            length=float(lane.length),
+            max_speed=float(lane.max_speed),
+            closed=lane.closed,
+        )
+        for lane in layout.lanes
+    ]
+    return msg.Layout(nodes=nodes, lanes=lanes)
+
+
+def layout_from_msg(layout: msg.Layout) -> Layout:
+    nodes = (
+        Node(node.id, None if node.no_position else (node.position.x, node.position.y), node.level)
+        for node in layout.nodes
+    )
+    lanes = (
+        Lane(lane.source, lane.target, lane.length, lane.max_speed, lane.closed)
+        for lane in layout.lanes
+    )
+    return Layout(nodes, lanes)
+
+
+def agv_to_msg(agv: Agv) -> msg.Agv:
+    return msg.Agv(id=agv.id, start=agv.start, goal=agv.goal or "")
+
+
+def agv_from_msg(agv: msg.Agv) -> Agv:
+    return Agv(agv.id, agv.start, agv.goal or None)
+
+
+def plan_to_msg(plan: Plan) -> list[msg.AgvPath]:
+    return [msg.AgvPath(agv_id=agv, nodes=list(path)) for agv, path in plan.paths.items()]
+
+
+def plan_from_msg(paths: Iterable[msg.AgvPath]) -> Plan:
+    nodes: dict[str, list[str]] = {}
+    for path in paths:
+        if path.agv_id in nodes:
+            raise InvalidPlanError(path.agv_id, 0, "has two paths")
+        nodes[path.agv_id] = list(path.nodes)
+    return Plan(nodes)
+
+
+def solution_fields(solution: Solution) -> dict[str, object]:
+    """What FleetPlan and ImprovePlan's response have in common."""
+    return {
+        "paths": plan_to_msg(solution),
+        "makespan": solution.makespan,
+        "initial_makespan": solution.initial_makespan,
+        "lower_bound": solution.lower_bound,
+        "sum_of_costs": solution.sum_of_costs,
+        "stopped_by": str(solution.stopped_by),
+    }
+
+
+def route_to_msg(route: Route) -> msg.Route:
+    waypoints = [
+        msg.Waypoint(
+            sequence=waypoint.sequence,
+            node=waypoint.node,
+            pose=pose_to_msg(waypoint.position, waypoint.heading),
+            arrival=time_to_msg(waypoint.arrival),
+            departure=time_to_msg(waypoint.departure),
+            max_speed=float(waypoint.max_speed),
+        )
+        for waypoint in route.waypoints
+    ]
+    return msg.Route(
+        agv_id=route.agv,
+        route_id=route.id,
+        version=route.version,
+        waypoints=waypoints,
+        released=route.released,
+    )
+
+
+def route_from_msg(route: msg.Route) -> Route:
+    waypoints = tuple(
+        Waypoint(
+            each.sequence,
+            each.node,
+            time_from_msg(each.arrival),
+            time_from_msg(each.departure),
+            (each.pose.position.x, each.pose.position.y),
+            2 * math.atan2(each.pose.orientation.z, each.pose.orientation.w),
+            each.max_speed,
+        )
+        for each in route.waypoints
+    )
+    return Route(route.agv_id, route.route_id, route.version, waypoints, route.released)
+
+
+def state_to_msg(state: AgvState, pose: Pose) -> msg.AgvState:
+    return msg.AgvState(
+        agv_id=state.agv,
+        node=state.node,
+        route_id=state.route_id,
+        waypoint=state.waypoint,
+        driving=state.driving,
+        pose=pose,
+        max_speed=float(state.max_speed),
+    )
+
+
+def state_from_msg(state: msg.AgvState) -> AgvState:
+    return AgvState(
+        state.agv_id, state.node, state.route_id, state.waypoint, state.driving, state.max_speed
+    )
+
+
+def goal_to_msg(goal: Goal) -> msg.Goal:
+    return msg.Goal(goal_id=goal.id, agv_id=goal.agv, node=goal.node)
+
+
+def goal_from_msg(goal: msg.Goal) -> Goal:
+    return Goal(goal.goal_id, goal.agv_id, goal.node)
+
+
+def status_to_msg(status: GoalStatus) -> msg.GoalStatus:
+    code = getattr(msg.GoalStatus, status.status.name)
+    return msg.GoalStatus(goal=goal_to_msg(status.goal), status=code, message=status.message)
+
+
+def status_from_msg(status: msg.GoalStatus) -> GoalStatus:
+    by_code = {getattr(msg.GoalStatus, each.name): each for each in Status}
+    return GoalStatus(goal_from_msg(status.goal), by_code[status.status], status.message)

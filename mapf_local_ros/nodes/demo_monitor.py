@@ -1,0 +1,24 @@
+"""Prints what the demo's nodes publish."""
+
+from mapf_local_ros import msg
+from mapf_local_ros.api import summarise
+from mapf_local_ros.nodes.runtime import HISTORY, LATEST, Runtime
+
+
+class DemoMonitor:
+    def __init__(self, runtime: Runtime, goals: int) -> None:
+        self._goals = goals
+        self._arrived: set[str] = set()
+        runtime.node.create_subscription(msg.FleetPlan, "fleet_plan", self._on_plan, LATEST)
+        runtime.node.create_subscription(msg.GoalStatus, "goal_status", self._on_status, HISTORY)
+
+    def _on_plan(self, plan: msg.FleetPlan) -> None:
+        figures = plan.initial_makespan, plan.makespan, plan.lower_bound, plan.stopped_by
+        print(summarise(*figures), flush=True)
+
+    def _on_status(self, news: msg.GoalStatus) -> None:
+        goal = news.goal
+        if news.status == news.REACHED and goal.goal_id not in self._arrived:
+            self._arrived.add(goal.goal_id)
+            count = f"{len(self._arrived):>{len(str(self._goals))}}/{self._goals}"
+            print(f"[{count}] {goal.agv_id} reached {goal.node}", flush=True)

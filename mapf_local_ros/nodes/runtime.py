@@ -1,0 +1,79 @@
+"""Starts, spins and stops a node."""
+
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+
+import rclpy
+from rclpy.clock import Clock, ClockType
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy, qos_profile_sensor_data
+from rclpy.signals import SignalHandlerOptions
+
+from mapf_local_ros.model.errors import InputError
+
+
+def _latched(depth: int) -> QoSProfile:
+    return QoSProfile(
+        depth=depth,
+        reliability=ReliabilityPolicy.RELIABLE,
+        durability=DurabilityPolicy.TRANSIENT_LOCAL,
+    )
+
+
+LATEST = _latched(1)
+HISTORY = _latched(1000)
+EVENTS = QoSProfile(depth=1000)
+# Best effort matches any publisher, and a state is soon replaced by the next.
+STATES = QoSProfile(depth=200, reliability=qos_profile_sensor_data.reliability)
+
+POLL_SECONDS = 0.1  # how soon a stop is noticed
+
+
+class Runtime:
+    """A node, and its process's wish to stop."""
+
+    def __init__(self, node: Node, stopping: threading.Event) -> None:
+        self.node = node
+        self.log = node.get_logger()
+        self.stopping = stopping
+        self.exit_status = 0
+        self.cleanups = ExitStack()
+        self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
+        self._executor = SingleThreadedExecutor(context=node.context)
+        self._executor.add_node(node)
+
+    def now(self) -> float:
+        """ROS time in seconds, which is simulated time under use_sim_time."""
+        return float(self.node.get_clock().now().nanoseconds) / 1e9
+
+    def every(self, seconds: float, callback: Callable[[], None]) -> None:
+        """A timer on the steady clock, so that it runs while simulated time stands still."""
+        self.node.create_timer(seconds, callback, clock=self._steady_clock)
+
+    def finish(self, exit_status: int) -> None:
+        self.exit_status = exit_status
+        self.stopping.set()
+
+    def spin(self) -> int:
+        while not self.stopping.is_set():
+            self._executor.spin_once(timeout_sec=POLL_SECONDS)
+        return self.exit_status
+
+
+@contextmanager
+def open_node(name: str, arguments: Sequence[str], stopping: threading.Event) -> Iterator[Runtime]:
+    """The caller sets `stopping` on a signal. rclpy's own handler would raise in callbacks."""
+    with ExitStack() as stack:
+        try:
+            rclpy.init(args=[name, *arguments], signal_handler_options=SignalHandlerOptions.NO)
+            stack.callback(rclpy.try_shutdown)
+            node = rclpy.create_node(name)
+        except Exception as error:  # rclpy's errors for bad arguments share no narrower base
+            raise InputError(f"{name} cannot start: {' '.join(str(error).split())}") from error
+        stack.callback(node.destroy_node)
+        runtime = Runtime(node, stopping)
+        stack.enter_context(runtime.cleanups)
+        stack.callback(stopping.set)
+        yield runtime
