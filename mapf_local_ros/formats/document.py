@@ -64,7 +64,7 @@ class Field:
             return default
         text = self.value.strip() if isinstance(self.value, str) else ""
         if not NUMBER.fullmatch(text) or not math.isfinite(float(text)):
-            comma = NUMBER.fullmatch(text.replace(",", "."))
+            comma = "," in text and NUMBER.fullmatch(text.replace(",", "."))
             raise self._expected("a number with a decimal point" if comma else "a finite number")
         return float(text)
 

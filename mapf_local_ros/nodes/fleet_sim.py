@@ -62,7 +62,7 @@ class FleetSim:
         self._last_tick = self._last_motion = time.monotonic()
 
         if self._settings.exit_when_done:
-            runtime.exit_status = 1  # stopped early, it has not shown that all arrive
+            runtime.exit_status = 1  # if stopped early, it has not shown that all arrive
         self._states = node.create_publisher(msg.FleetState, "fleet_state", EVENTS)
         self._goal_sender = node.create_publisher(msg.Goals, "goals", EVENTS)
         self._clock = self._settings.publish_clock and node.create_publisher(Clock, "/clock", 1)

@@ -1,16 +1,21 @@
 """Small problems for tests, and answers to them by brute force."""
 
 import itertools
+import random
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
+from mapf_local_ros import SearchOptions, solve
 from mapf_local_ros.model.layout import Lane, Layout, Node
+from mapf_local_ros.model.plan import Plan, plan_of, steps_of
 from mapf_local_ros.model.problem import Agv, Problem
 from mapf_local_ros.model.rules import Rules
 
 ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared"
+WAREHOUSE = ROOT / "mapf_local_ros" / "examples" / "warehouse.yaml"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="there is no ../shared folder")
 
 
@@ -88,3 +93,43 @@ def reachable(problem):
                 seen.add(successor)
                 queue.append(successor)
     return queue
+
+
+def random_walk(rng, problem, length):
+    """A valid plan of aimless steps, and the problem that it solves. AGVs keep having no goal."""
+    steps = [problem.starts]
+    for _ in range(length):
+        options = ([node, *problem.layout.successors[node]] for node in steps[-1])
+        after = tuple(map(rng.choice, options))
+        if problem.rules.violation(problem.layout, steps[-1], after) is None:
+            steps.append(after)
+    agvs = [
+        replace(agv, goal=agv.goal and problem.layout.name(end))
+        for agv, end in zip(problem.agvs, steps[-1], strict=True)
+    ]
+    solved = Problem(problem.layout, agvs, problem.rules)
+    return solved, steps_of(solved, plan_of(solved, steps))
+
+
+def grid_layout(width, height):
+    cells = list(itertools.product(range(width), range(height)))
+    nodes = [Node(f"{x},{y}", (x, y)) for x, y in cells]
+    lanes = [
+        Lane(f"{x},{y}", f"{x + i},{y + j}")
+        for x, y in cells
+        for i, j in ((1, 0), (-1, 0), (0, 1), (0, -1))
+        if 0 <= x + i < width and 0 <= y + j < height
+    ]
+    return Layout(nodes, lanes)
+
+
+def plan_from(text):
+    """From paths such as "ABC D", where AGV a starts on A."""
+    return Plan({path[0].lower(): list(path) for path in text.split()})
+
+
+def endless_search():
+    """A layout, a plan and options that keep the paper's search busy for longer than any test."""
+    problem = random_problem(random.Random(1), grid_layout(12, 12), 30, rotation=False)
+    plan = solve(problem.layout, problem.agvs, SearchOptions(improve="none"), initial="rule")
+    return problem.layout, plan, {"improve": "paper", "radius": 9, "passes": 1}

@@ -1,0 +1,37 @@
+"""The two kinds of random problem in the paper's experiments."""
+
+import itertools
+import random
+
+import networkx as nx
+
+from mapf_local_ros import Agv, Lane, Layout, Node, UndecidedError
+from mapf_local_ros.initial.sequential import plan_sequentially
+from mapf_local_ros.model.budget import Budget
+from mapf_local_ros.model.problem import Problem
+from mapf_local_ros.model.rules import Rules
+
+
+def random_arcs(nodes: int, agvs: int, seed: int) -> Problem:
+    """Four random arcs a node, strongly connected, and solvable one AGV at a time."""
+    rng = random.Random(f"{nodes} {agvs} {seed}")
+    pairs = list(itertools.permutations(range(nodes), 2))
+    while True:
+        arcs = rng.sample(pairs, 4 * nodes)
+        graph = nx.DiGraph(arcs)
+        if len(graph) < nodes or not nx.is_strongly_connected(graph):
+            continue
+        problem = _with_fleet(rng, nodes, arcs, agvs)
+        try:
+            plan_sequentially(problem, Budget())
+        except UndecidedError:
+            continue
+        return problem
+
+
+def _with_fleet(rng: random.Random, nodes: int, arcs: list[tuple[int, int]], agvs: int) -> Problem:
+    names = [f"n{node}" for node in range(nodes)]
+    layout = Layout(map(Node, names), (Lane(names[source], names[to]) for source, to in arcs))
+    trips = zip(rng.sample(names, agvs), rng.sample(names, agvs), strict=True)
+    fleet = [Agv(f"a{number}", start, goal) for number, (start, goal) in enumerate(trips)]
+    return Problem(layout, fleet, Rules(allow_rotation=True))  # the paper's model

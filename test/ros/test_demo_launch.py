@@ -1,0 +1,27 @@
+import unittest
+
+import pytest
+
+from mapf_local_ros import msg
+from support.launching import including, launch_testing
+from support.ros import PATIENCE, Probe
+
+
+@pytest.mark.launch_test
+def generate_test_description():
+    return including("demo.launch.py", namespace="demo_test", time_scale="100")
+
+
+class TestDemo(unittest.TestCase):
+    def test_every_agv_arrives_without_contact(self, proc_output):
+        probe = Probe("demo_test")
+        self.addCleanup(probe.close)
+        probe.wait_for_goals(probe.collect(msg.GoalStatus, "goal_status"), 10)
+        proc_output.assertWaitFor("10 of 10 AGVs arrived", timeout=PATIENCE)
+        proc_output.assertWaitFor(" 0 contacts", timeout=PATIENCE)
+
+
+@launch_testing.post_shutdown_test()
+class TestShutdown(unittest.TestCase):
+    def test_all_four_nodes_end_cleanly(self, proc_info):
+        assert [info.returncode for info in proc_info] == [0] * 4
