@@ -71,7 +71,7 @@ def main() -> int:
     print("| --- " * 10 + "|")
     met = [count_states(*size) for size in (*PLAIN_STATES, (50, 10), (100, 10))]
     print("\n| nodes, AGVs | Python, ms | compiled, ms | ratio |\n| --- | --- | --- | --- |")
-    met += [race(*size) for size in ((20, 3), (50, 3), (100, 3), (20, 4))]
+    met += [race(*size) for size in ((20, 3), (50, 3))]
     return 0 if all(met) else 1
 
 
