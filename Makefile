@@ -37,7 +37,7 @@ format: $(ROOT)/setup.sh
 	$(IN_VENV) ruff format . && clang-format -i native/* && ruff check --fix .
 
 benchmark: build
-	$(IN_VENV) python benchmarks/paper_search.py && python benchmarks/first_plans.py $(ARGS)
+	$(IN_VENV) python benchmarks/paper_experiments.py --plots $(ROOT) $(ARGS)
 
 clean:
 	rm -rf .build

@@ -2,10 +2,12 @@
 
 import itertools
 import random
+from contextlib import suppress
 
 import networkx as nx
 
-from mapf_local_ros import Agv, Lane, Layout, Node, UndecidedError
+from mapf_local_ros import Agv, InfeasibleError, Lane, Layout, Node, UndecidedError
+from mapf_local_ros.initial.rule_based import plan_by_rules
 from mapf_local_ros.initial.sequential import plan_sequentially
 from mapf_local_ros.model.budget import Budget
 from mapf_local_ros.model.problem import Problem
@@ -27,6 +29,32 @@ def random_arcs(nodes: int, agvs: int, seed: int) -> Problem:
         except UndecidedError:
             continue
         return problem
+
+
+def blocks(nodes: int, agvs: int, seed: int) -> Problem:
+    """One-way cycles with ears, joined at a node or by a two-way corridor. It has a plan."""
+    rng = random.Random(f"{nodes} {agvs} {seed}")
+    while True:
+        arcs: list[tuple[int, int]] = []
+        block, count = [0], 1
+        while count < nodes:
+            fresh = list(range(count, min(nodes, count + rng.randint(2, 5))))
+            anchor, kind = rng.randrange(count), rng.random()
+            if kind < 0.3 and len(block) > 2:
+                first, last = rng.sample(block, 2)
+                arcs += itertools.pairwise([first, *fresh, last])
+                block += fresh
+            elif kind < 0.55:
+                fresh = fresh[:2]
+                arcs += itertools.pairwise([anchor, *fresh, *fresh[-2::-1], anchor])
+            else:
+                block = [anchor, *fresh]
+                arcs += itertools.pairwise([*block, anchor])
+            count += len(fresh)
+        problem = _with_fleet(rng, nodes, arcs, agvs)
+        with suppress(InfeasibleError):
+            plan_by_rules(problem, Budget())
+            return problem
 
 
 def _with_fleet(rng: random.Random, nodes: int, arcs: list[tuple[int, int]], agvs: int) -> Problem:

@@ -11,7 +11,7 @@ from mapf_local_ros.improve.distances import Distance
 from mapf_local_ros.improve.paper import PaperSearch
 from mapf_local_ros.initial.driver import first_plan
 from mapf_local_ros.model.budget import Budget
-from mapf_local_ros.model.moves import compact, moves_of
+from mapf_local_ros.model.moves import compact
 
 RADIUS = 5
 # Median states that a breadth-first Algorithm 1 expands on this family, by nodes and AGVs.
@@ -29,7 +29,7 @@ def count_states(nodes: int, agvs: int) -> bool:
         search = PaperSearch(problem, first, Distance.SUM_MIN, Budget())
         search.descend(RADIUS)
         milliseconds = 1000 * (time.perf_counter() - began)
-        plans = first, compact(problem.starts, moves_of(first)), search.steps
+        plans = first, compact(problem, first), search.steps
         makespans = [len(plan) - 1 for plan in plans]
         counts = search.states_expanded, search.states_generated
         rows.append((*counts, milliseconds, *makespans, problem.lower_bound))
@@ -49,8 +49,9 @@ def race(nodes: int, agvs: int) -> bool:
     for seed in range(5):
         problem = random_arcs(nodes, agvs, seed)
         first = first_plan(problem, "sequential", Budget())
+        reference = [*map(tuple, first.tolist())]
         began = time.perf_counter()
-        slow = oracle.dynamic_programming(problem, first, RADIUS, Distance.SUM_MIN)
+        slow = oracle.dynamic_programming(problem, reference, RADIUS, Distance.SUM_MIN)
         between = time.perf_counter()
         search = PaperSearch(problem, first, Distance.SUM_MIN, Budget())
         search.one_pass(RADIUS)

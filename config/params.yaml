@@ -13,6 +13,9 @@
 /**/planner:
   ros__parameters:
     improve: anytime
+    objective: makespan
+    threads: 1
+    seed: 0
     time_limit: 1.0
     radius: 5
     distance: sum-min

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from mapf_local_ros.execution.forecast import Schedule, schedule_of
+from mapf_local_ros.improve.anytime import OnProgress
 from mapf_local_ros.improve.driver import shorten
 from mapf_local_ros.improve.options import SearchOptions
 from mapf_local_ros.initial.driver import first_plan
@@ -23,14 +24,11 @@ class Solution(Plan):
 
     problem: Problem
     initial_makespan: int
+    lower_bound: int
     stopped_by: Stop
 
     def __repr__(self) -> str:
         return f"<Solution: {self.summary}>"
-
-    @property
-    def lower_bound(self) -> int:
-        return self.problem.lower_bound
 
     @property
     def summary(self) -> str:
@@ -57,16 +55,17 @@ def solve(
     initial: str = "auto",
     allow_rotation: bool = False,
     cancel: threading.Event | None = None,
+    on_progress: OnProgress | None = None,
 ) -> Solution:
     """Finds a first plan and shortens it. Setting `cancel` ends the search early.
 
     Raises InputError, InfeasibleError or UndecidedError.
     """
     options = options or SearchOptions()
-    budget = Budget(options.time_limit, options.memory_limit, cancel)
+    budget = options.budget(cancel)
     problem = Problem(layout, agvs, Rules(allow_rotation))
     first = first_plan(problem, initial, budget, options.seed)
-    return _shortened(problem, first, options, budget)
+    return _shortened(problem, first, options, budget, on_progress)
 
 
 def improve(
@@ -77,15 +76,16 @@ def improve(
     agvs: Iterable[Agv] | None = None,
     allow_rotation: bool = False,
     cancel: threading.Event | None = None,
+    on_progress: OnProgress | None = None,
 ) -> Solution:
     """Shortens any valid plan. Without `agvs`, the end of each path is its AGV's goal.
 
     Raises InputError or InvalidPlanError.
     """
     options = options or SearchOptions()
-    budget = Budget(options.time_limit, options.memory_limit, cancel)
+    budget = options.budget(cancel)
     problem = _problem_of(layout, plan, agvs, allow_rotation)
-    return _shortened(problem, verifier.verify(problem, plan), options, budget)
+    return _shortened(problem, verifier.verify(problem, plan), options, budget, on_progress)
 
 
 def verify(
@@ -104,8 +104,14 @@ def _problem_of(
     return Problem(layout, agvs, rules)
 
 
-def _shortened(problem: Problem, first: Steps, options: SearchOptions, budget: Budget) -> Solution:
-    steps, stop = shorten(problem, first, options, budget)
-    solution = Solution(plan_of(problem, steps).paths, problem, len(first) - 1, stop)
-    verifier.verify(problem, solution)
-    return solution
+def _shortened(
+    problem: Problem,
+    first: Steps,
+    options: SearchOptions,
+    budget: Budget,
+    on_progress: OnProgress | None,
+) -> Solution:
+    best, stop = shorten(problem, first, options, budget, on_progress)
+    verifier.verify_steps(problem, best.steps)
+    paths = plan_of(problem, best.steps).paths
+    return Solution(paths, problem, len(first) - 1, best.lower_bound, stop)

@@ -1,16 +1,18 @@
-// The limits that every search obeys: a deadline, a cancel flag and a memory cap.
+// The limits that every search obeys: a deadline, a cancel flag, a memory cap and an amount of
+// work.
 #pragma once
 
 #include <algorithm>
 #include <chrono>
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <utility>
 #include <vector>
 
 namespace mapf {
 
-enum class Stop { kFinished, kTimeLimit, kCancelled, kMemoryLimit };
+enum class Stop { kFinished, kWorkLimit, kTimeLimit, kCancelled, kMemoryLimit };
 
 // Unwinds a search from any depth, to where its best plan so far is returned.
 struct Exhausted {
@@ -19,17 +21,23 @@ struct Exhausted {
 
 class Budget {
  public:
-  Budget(double seconds, std::size_t bytes, std::function<bool()> cancelled)
-      : seconds_(seconds), bytes_left_(bytes), cancelled_(std::move(cancelled)) {}
+  Budget(double seconds, std::uint64_t work, std::size_t bytes, std::function<bool()> cancelled)
+      : seconds_(seconds),
+        work_limit_(work),
+        bytes_left_(bytes),
+        cancelled_(std::move(cancelled)) {}
 
-  // Counts elementary operations, and reads the clock only every so often.
-  void work(std::size_t amount = 1) {
-    work_since_check_ += amount;
-    if (work_since_check_ >= kWorkPerCheck) check();
+  // Counts work in units of about a nanosecond. Unlike time, it is the same on every run.
+  void work(std::uint64_t amount) {
+    work_done_ += amount;
+    if (work_done_ >= next_check_) check();
   }
 
+  std::uint64_t work_done() const { return work_done_; }
+
   void check() {
-    work_since_check_ = 0;
+    next_check_ = std::min(work_done_ + kWorkPerCheck, work_limit_);
+    if (work_done_ >= work_limit_) throw Exhausted{Stop::kWorkLimit};
     const double elapsed = std::chrono::duration<double>(Clock::now() - start_).count();
     if (elapsed >= seconds_) throw Exhausted{Stop::kTimeLimit};
     if (elapsed < next_poll_) return;
@@ -40,7 +48,7 @@ class Budget {
   template <typename T>
   std::vector<T> allocate(std::size_t count, T value) {
     take(count * sizeof(T));
-    work(count);
+    work(count * sizeof(T) / 4);
     return std::vector<T>(count, value);
   }
 
@@ -63,7 +71,7 @@ class Budget {
 
  private:
   using Clock = std::chrono::steady_clock;
-  static constexpr std::size_t kWorkPerCheck = 1 << 14;
+  static constexpr std::uint64_t kWorkPerCheck = 100000;
   static constexpr double kPollSeconds = 0.02;  // asking for a cancel takes the GIL
 
   void take(std::size_t bytes) {
@@ -73,9 +81,11 @@ class Budget {
 
   const Clock::time_point start_ = Clock::now();
   const double seconds_;
+  const std::uint64_t work_limit_;
   std::size_t bytes_left_;
   const std::function<bool()> cancelled_;
-  std::size_t work_since_check_ = 0;
+  std::uint64_t work_done_ = 0;
+  std::uint64_t next_check_ = 0;
   double next_poll_ = 0;
 };
 

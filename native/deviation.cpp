@@ -32,7 +32,7 @@ void Deviation::spread(const Adjacency& lanes) {
       reached_.push_back(next);
     }
   }
-  budget_.work(reached_.size());
+  budget_.work(10 * reached_.size());
 }
 
 void Deviation::forget_spread() {
@@ -79,7 +79,7 @@ void Deviation::fill_steps_to_goal(int agv, Node goal) {
       reach({before, std::min(spent, top_level_), label.steps + 1});
     }
   }
-  budget_.work(queue.size());
+  budget_.work(20 * queue.size());
   forget_spread();
 }
 

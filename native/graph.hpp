@@ -1,6 +1,7 @@
 // The open lanes of a layout, and plans on them, as flat arrays.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <numeric>
@@ -11,6 +12,7 @@ namespace mapf {
 
 using Node = std::int32_t;
 constexpr Node kNoNode = -1;
+constexpr int kNobody = -1;
 
 class Adjacency {
  public:
@@ -19,6 +21,8 @@ class Adjacency {
     const Node* last;
     const Node* begin() const { return first; }
     const Node* end() const { return last; }
+    int size() const { return static_cast<int>(last - first); }
+    bool contains(Node node) const { return std::find(first, last, node) != last; }
   };
 
   Adjacency(int nodes, const std::vector<Node>& from, const std::vector<Node>& to)
@@ -47,13 +51,40 @@ struct Graph {
   Adjacency predecessors;
 };
 
+using Path = std::vector<Node>;
+
+// The step from which a path stays at its end.
+inline int arrival(const Path& path) {
+  int step = static_cast<int>(path.size()) - 1;
+  while (step > 0 && path[step - 1] == path.back()) --step;
+  return step;
+}
+
 // The node of each AGV at each step, a configuration after another.
 struct Plan {
   int agvs = 0;
   std::vector<Node> nodes;
 
-  int length() const { return static_cast<int>(nodes.size() / agvs) - 1; }
+  int length() const { return agvs ? static_cast<int>(nodes.size() / agvs) - 1 : 0; }
   const Node* at(int step) const { return nodes.data() + static_cast<std::size_t>(step) * agvs; }
+
+  Path path(int agv) const {
+    Path visited(length() + 1);
+    for (std::size_t step = 0; step < visited.size(); ++step) visited[step] = at(step)[agv];
+    return visited;
+  }
+
+  // Ends when the last AGV has arrived. A short path stays at its end.
+  static Plan of(const std::vector<Path>& paths) {
+    std::size_t steps = 1;
+    for (const Path& path : paths) steps = std::max<std::size_t>(steps, arrival(path) + 1);
+    Plan plan{static_cast<int>(paths.size()), {}};
+    plan.nodes.reserve(steps * paths.size());
+    for (std::size_t step = 0; step < steps; ++step) {
+      for (const Path& path : paths) plan.nodes.push_back(path[std::min(step, path.size() - 1)]);
+    }
+    return plan;
+  }
 };
 
 }  // namespace mapf

@@ -1,87 +1,257 @@
 // The border with Python: checks the arrays, releases the GIL and calls a search.
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
 
 #include <algorithm>
 #include <map>
+#include <new>
+#include <optional>
 #include <string>
 
+#include "compaction.hpp"
 #include "deviation.hpp"
+#include "lacam.hpp"
+#include "lns.hpp"
+#include "negotiation.hpp"
 #include "neighbourhood_search.hpp"
+#include "prioritized.hpp"
 
 namespace py = pybind11;
 
 namespace mapf {
 namespace {
 
-using NodeArray = py::array_t<Node, py::array::c_style | py::array::forcecast>;
+using Array = py::array_t<Node, py::array::c_style | py::array::forcecast>;
 
 void require(bool condition, const char* message) {
   if (!condition) throw py::value_error(message);
 }
 
-std::vector<Node> read_nodes(const NodeArray& array, Node lowest, int count) {
+std::vector<Node> read_nodes(const Array& array, int count, Node lowest = 0) {
   std::vector<Node> nodes(array.data(), array.data() + array.size());
   auto in_range = [&](Node node) { return lowest <= node && node < count; };
   require(std::all_of(nodes.begin(), nodes.end(), in_range), "node index out of range");
   return nodes;
 }
 
-Graph make_graph(int nodes, const NodeArray& sources, const NodeArray& targets) {
-  require(nodes >= 0, "a negative number of nodes");
-  require(sources.size() == targets.size(), "every lane needs a source and a target");
-  return Graph(nodes, read_nodes(sources, 0, nodes), read_nodes(targets, 0, nodes));
+Plan read_plan(const Array& steps, const Graph& graph) {
+  require(steps.ndim() == 2 && steps.shape(0) > 0, "a plan needs a row for each step");
+  return {static_cast<int>(steps.shape(1)), read_nodes(steps, graph.size)};
 }
 
-const char* name_of(Stop stop) {
-  switch (stop) {
-    case Stop::kTimeLimit:
-      return "time_limit";
-    case Stop::kCancelled:
-      return "cancelled";
-    case Stop::kMemoryLimit:
-      return "memory_limit";
-    default:
-      return "";
+// The searches index tables by a plan's nodes, and trust it to be valid.
+Plan read_solution(const Array& steps, const Instance& instance) {
+  Plan plan = read_plan(steps, instance.graph);
+  require(plan.agvs == instance.agvs && !first_bad_step(instance.graph, instance.rules, plan),
+          "the plan is not valid");
+  for (int agv = 0; agv < plan.agvs; ++agv) {
+    require(plan.at(0)[agv] == instance.starts[agv] &&
+                instance.to_goal(agv)[plan.at(plan.length())[agv]] == 0,
+            "the plan solves another problem");
   }
+  return plan;
 }
 
-py::tuple search(const Graph& graph, bool allow_rotation, const NodeArray& steps,
-                 const NodeArray& goals, const std::string& distance, int radius, double seconds,
-                 std::size_t bytes, const py::function& cancelled) {
-  static const std::map<std::string, Distance> kDistances = {{"sum-min", Distance::kSumMin},
-                                                             {"max-min", Distance::kMaxMin},
-                                                             {"one", Distance::kOne},
-                                                             {"inf", Distance::kInf}};
-  require(kDistances.count(distance), "unknown distance");
-  require(0 <= radius && radius <= Deviation::kMaxRadius, "radius out of range");
-  require(steps.ndim() == 2 && steps.size() > 0 && steps.shape(1) == goals.size(),
-          "the reference needs a row for each step and a column for each goal");
-  const Plan reference{static_cast<int>(goals.size()), read_nodes(steps, 0, graph.size)};
-  const std::vector<Node> targets = read_nodes(goals, kNoNode, graph.size);
+Array write_plan(const Plan& plan) {
+  return Array({plan.length() + 1, plan.agvs}, plan.nodes.data());
+}
 
-  Budget budget(seconds, bytes, [&cancelled] {
-    py::gil_scoped_acquire gil;
-    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-    return cancelled().cast<bool>();
-  });
-  PassResult result;
-  {
+Drives read_drives(const Array& rows, const Graph& graph) {
+  require(rows.ndim() == 2 && rows.shape(1) == 3, "a drive is (source, target, with next)");
+  const std::vector<Node> flat = read_nodes(rows, graph.size);
+  Drives drives;
+  for (std::size_t at = 0; at < flat.size(); at += 3) {
+    drives.push_back({flat[at], flat[at + 1], flat[at + 2]});
+  }
+  return drives;
+}
+
+Array write_drives(const Drives& drives) {
+  Array rows({static_cast<py::ssize_t>(drives.size()), py::ssize_t{3}});
+  Node* out = rows.mutable_data();
+  for (const Drive& drive : drives) {
+    for (Node value : {drive.source, drive.target, drive.with_next}) *out++ = value;
+  }
+  return rows;
+}
+
+// Runs a search under a model.budget.Budget, and records on it the work done and why it stopped.
+template <typename Search>
+void run_within(const py::object& limits, Search search) {
+  static const std::map<Stop, const char*> kNames = {{Stop::kFinished, ""},
+                                                     {Stop::kWorkLimit, "work_limit"},
+                                                     {Stop::kTimeLimit, "time_limit"},
+                                                     {Stop::kCancelled, "cancelled"},
+                                                     {Stop::kMemoryLimit, "memory_limit"}};
+  const double work = std::clamp(limits.attr("work_left").cast<double>(), 0.0, 1e18);
+  Budget budget(limits.attr("seconds_left").cast<double>(), static_cast<std::uint64_t>(work),
+                limits.attr("memory_bytes").cast<std::size_t>(), [&limits] {
+                  py::gil_scoped_acquire gil;
+                  if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+                  return limits.attr("cancel").attr("is_set")().cast<bool>();
+                });
+  Stop stop = Stop::kFinished;
+  try {
     py::gil_scoped_release released;
-    result = search_neighbourhood(graph, Rules{allow_rotation}, reference, targets,
-                                  kDistances.at(distance), radius, budget);
+    budget.check();
+    search(budget);
+  } catch (const Exhausted& exhausted) {
+    stop = exhausted.reason;
+  } catch (const std::bad_alloc&) {
+    stop = Stop::kMemoryLimit;
   }
-  const NodeArray plan({result.plan.length() + 1, result.plan.agvs}, result.plan.nodes.data());
-  return py::make_tuple(plan, name_of(result.stop), result.expanded, result.generated);
+  limits.attr("record")(budget.work_done(), kNames.at(stop));
+}
+
+// For searches that have a plan only if they finish.
+template <typename Search>
+std::optional<Array> plan_within(const py::object& limits, Search search) {
+  std::optional<Plan> plan;
+  run_within(limits, [&](Budget& budget) { plan = search(budget); });
+  return plan ? std::optional(write_plan(*plan)) : std::nullopt;
+}
+
+void require_in_reach(const Instance& instance, int horizon) {
+  require(0 <= horizon && horizon < kUnreachable - 1, "the horizon is out of range");
+  for (int agv = 0; agv < instance.agvs; ++agv) {
+    require(instance.trip(agv) <= horizon, "an AGV cannot arrive within the horizon");
+  }
+}
+
+void define_model(py::module_& module) {
+  module.attr("UNREACHABLE") = kUnreachable;
+  py::class_<Graph>(module, "Graph")
+      .def(py::init([](int nodes, const Array& sources, const Array& targets) {
+        require(nodes >= 0 && sources.size() == targets.size(), "a lane needs two ends");
+        return Graph(nodes, read_nodes(sources, nodes), read_nodes(targets, nodes));
+      }))
+      .def("hops",
+           [](const Graph& graph, Node origin, bool forward) {
+             require(0 <= origin && origin < graph.size, "node index out of range");
+             std::vector<Hops> hops(graph.size, kUnreachable);
+             std::vector<Node> queue{origin};
+             fill_hops(forward ? graph.successors : graph.predecessors, queue, hops.data());
+             return py::array_t<Hops>(graph.size, hops.data());
+           })
+      .def("first_bad_step",
+           [](const Graph& graph, bool allow_rotation, const Array& steps) {
+             return first_bad_step(graph, Rules{allow_rotation}, read_plan(steps, graph));
+           })
+      .def("drives_of",
+           [](const Graph& graph, const Array& steps) {
+             return write_drives(drives_of(read_plan(steps, graph), graph.size));
+           })
+      .def("without_round_trips",
+           [](const Graph& graph, const Array& starts, const Array& drives) {
+             return write_drives(without_round_trips(read_nodes(starts, graph.size),
+                                                     read_drives(drives, graph), graph.size));
+           })
+      .def("earliest_plan", [](const Graph& graph, const Array& starts, const Array& drives) {
+        return write_plan(
+            earliest_plan(read_nodes(starts, graph.size), read_drives(drives, graph), graph.size));
+      });
+
+  py::class_<Instance>(module, "Instance")
+      .def(py::init([](const Graph& graph, bool allow_rotation, const Array& starts,
+                       const Array& goals, const Array& rests) {
+        require(starts.size() == goals.size() && starts.size() == rests.size(),
+                "every AGV needs a start, a goal and a rest");
+        auto from = read_nodes(starts, graph.size), to = read_nodes(goals, graph.size, kNoNode);
+        const auto resting = read_nodes(rests, graph.size);
+        py::gil_scoped_release released;
+        return Instance(graph, Rules{allow_rotation}, from, to, resting);
+      }))
+      .def_property_readonly("to_goal", [](const py::object& self) {
+        const auto& instance = self.cast<const Instance&>();
+        return py::array_t<Hops>({instance.agvs, instance.graph.size}, instance.to_goal(0), self);
+      });
+}
+
+void define_searches(py::module_& module) {
+  module.attr("MAX_RADIUS") = Deviation::kMaxRadius;
+  module.def("search_neighbourhood", [](const Graph& graph, bool allow_rotation,
+                                        const Array& reference, const Array& goals,
+                                        const Array& fixed, const std::string& distance, int radius,
+                                        const py::object& limits) {
+    static const std::map<std::string, Distance> kDistances = {{"sum-min", Distance::kSumMin},
+                                                               {"max-min", Distance::kMaxMin},
+                                                               {"one", Distance::kOne},
+                                                               {"inf", Distance::kInf}};
+    require(0 <= radius && radius <= Deviation::kMaxRadius, "radius out of range");
+    const Neighbourhood around{read_plan(reference, graph), read_nodes(goals, graph.size, kNoNode),
+                               read_plan(fixed, graph), kDistances.at(distance), radius};
+    require(around.reference.agvs == goals.size(), "the reference needs a column for each goal");
+    require(fixed.shape(0) >= reference.shape(0), "the fixed paths end before the reference");
+    PassResult result{around.reference};
+    run_within(limits, [&](Budget& budget) {
+      search_neighbourhood(graph, Rules{allow_rotation}, around, budget, result);
+    });
+    return py::make_tuple(write_plan(result.plan), result.expanded, result.generated);
+  });
+
+  module.def("search_lacam",
+             [](const Instance& instance, std::uint64_t seed, const py::object& limits) {
+               require_in_reach(instance, kUnreachable - 2);
+               Random random(seed);
+               return plan_within(
+                   limits, [&](Budget& budget) { return search_lacam(instance, random, budget); });
+             });
+
+  module.def("plan_by_priority", [](const Instance& instance, int horizon, std::uint64_t seed,
+                                    const py::object& limits) {
+    require_in_reach(instance, horizon);
+    Random random(seed);
+    return plan_within(limits, [&](Budget& budget) {
+      return plan_by_priority(instance, horizon, random, budget);
+    });
+  });
+
+  module.def("search_lns",
+             [](const Instance& instance, const Array& steps, const std::string& selection,
+                int horizon, std::uint64_t seed, const py::object& limits) {
+               static const std::map<std::string, Selection> kSelections = {
+                   {"latest", Selection::kLatest},
+                   {"delayed", Selection::kDelayed},
+                   {"crossing", Selection::kCrossing}};
+               Plan plan = read_solution(steps, instance);
+               require_in_reach(instance, horizon);
+               require(plan.length() <= horizon, "the plan ends after the horizon");
+               const Selection chosen = kSelections.at(selection);
+               Random random(seed);
+               run_within(limits, [&](Budget& budget) {
+                 search_lns(instance, chosen, horizon, random, budget, plan);
+               });
+               return write_plan(plan);
+             });
+
+  py::class_<Negotiation>(module, "Negotiation")
+      .def(py::init([](const Instance& instance, const std::optional<Array>& steps, int horizon,
+                       bool hasty, std::uint64_t seed) {
+             require_in_reach(instance, horizon);
+             const Plan plan = steps ? read_solution(*steps, instance) : Plan{};
+             return Negotiation(instance, plan, horizon, hasty, seed);
+           }),
+           py::keep_alive<1, 2>())
+      .def("run",
+           [](Negotiation& negotiation, const py::object& limits) {
+             return plan_within(limits, [&](Budget& budget) {
+               negotiation.run(budget);
+               return negotiation.plan();
+             });
+           })
+      .def("tighten",
+           [](Negotiation& negotiation, int horizon) {
+             require_in_reach(negotiation.instance(), horizon);
+             negotiation.tighten(horizon);
+           })
+      .def_property_readonly("open_conflicts", &Negotiation::open_conflicts);
 }
 
 }  // namespace
 }  // namespace mapf
 
 PYBIND11_MODULE(_native, module) {
-  module.attr("MAX_RADIUS") = mapf::Deviation::kMaxRadius;
-  py::class_<mapf::Graph>(module, "Graph").def(py::init(&mapf::make_graph));
-  module.def("search_neighbourhood", &mapf::search, py::arg("graph"), py::arg("allow_rotation"),
-             py::arg("steps"), py::arg("goals"), py::arg("distance"), py::arg("radius"),
-             py::arg("seconds"), py::arg("memory_bytes"), py::arg("cancelled"));
+  mapf::define_model(module);
+  mapf::define_searches(module);
 }

@@ -11,6 +11,16 @@ struct Rules {
   bool allow_rotation = false;
 };
 
+// Whether the move from `from` to `to` completes a swap or a forbidden rotation.
+// `onward(node)`: where the AGV on a node goes next, or kNoNode. None may be bound for `to`, and no
+// two for one node, so the chain ends.
+template <typename Onward>
+bool closes_cycle(Rules rules, Node from, Node to, Onward onward) {
+  Node ahead = onward(to);
+  while (!rules.allow_rotation && ahead != from && ahead != kNoNode) ahead = onward(ahead);
+  return ahead == from;
+}
+
 // One step of the whole fleet, put together an AGV at a time.
 class JointMove {
  public:
@@ -21,12 +31,7 @@ class JointMove {
   bool allows(Node from, Node to) const {
     if (taken_[to]) return false;
     if (to == from) return true;
-    if (bound_for_[to] == from) return false;
-    if (rules_.allow_rotation) return true;
-    // Targets are distinct and `to` is nobody's yet, so this chain cannot loop.
-    Node ahead = to;
-    while (bound_for_[ahead] != kNoNode) ahead = bound_for_[ahead];
-    return ahead != from;
+    return !closes_cycle(rules_, from, to, [&](Node node) { return bound_for_[node]; });
   }
 
   void add(Node from, Node to) {
@@ -44,5 +49,20 @@ class JointMove {
   std::vector<Node> bound_for_;
   std::vector<char> taken_;
 };
+
+// The first step that breaks the rules or leaves the lanes, or 0.
+inline int first_bad_step(const Graph& graph, Rules rules, const Plan& plan) {
+  JointMove move(graph, rules);
+  for (int step = 1; step <= plan.length(); ++step) {
+    const Node *from = plan.at(step - 1), *to = plan.at(step);
+    for (int agv = 0; agv < plan.agvs; ++agv) {
+      const bool on_lanes = from[agv] == to[agv] || graph.successors[from[agv]].contains(to[agv]);
+      if (!on_lanes || !move.allows(from[agv], to[agv])) return step;
+      move.add(from[agv], to[agv]);
+    }
+    for (int agv = 0; agv < plan.agvs; ++agv) move.remove(from[agv], to[agv]);
+  }
+  return 0;
+}
 
 }  // namespace mapf

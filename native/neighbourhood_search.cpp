@@ -4,7 +4,6 @@
 #include "neighbourhood_search.hpp"
 
 #include <algorithm>
-#include <new>
 #include <tuple>
 
 #include "deviation.hpp"
@@ -15,24 +14,34 @@ namespace {
 
 class Search {
  public:
-  Search(const Graph& graph, Rules rules, const Plan& reference, const std::vector<Node>& goals,
-         Distance distance, int radius, Budget& budget, PassResult& result)
+  Search(const Graph& graph, Rules rules, const Neighbourhood& around, Budget& budget,
+         PassResult& result)
       : graph_(graph),
-        reference_(reference),
-        agvs_(reference.agvs),
-        radius_(radius),
-        cumulative_(distance == Distance::kSumMin || distance == Distance::kOne),
-        by_step_(distance == Distance::kOne || distance == Distance::kInf),
+        reference_(around.reference),
+        fixed_(around.fixed),
+        agvs_(reference_.agvs),
+        radius_(around.radius),
+        cumulative_(around.distance == Distance::kSumMin || around.distance == Distance::kOne),
+        by_step_(around.distance == Distance::kOne || around.distance == Distance::kInf),
         budget_(budget),
         result_(result),
-        deviation_(graph, reference, goals, radius, cumulative_, budget),
-        states_(agvs_, by_step_, budget),
+        deviation_(graph, reference_, around.goals, radius_, cumulative_, budget),
+        states_(agvs_, by_step_ || fixed_.agvs > 0, budget),
         move_(graph, rules),
-        longest_(reference.length() - 1),
+        free_from_(graph.size, 0),
+        longest_(reference_.length() - 1),
         from_(agvs_),
-        to_(reference.at(0), reference.at(1)),
+        to_(reference_.at(0), reference_.at(1)),
         first_choice_(agvs_ + 1),
-        least_(reference.length() + 1) {}
+        least_(reference_.length() + 1) {
+    budget.work(fixed_.nodes.size());
+    for (int step = 0; step <= fixed_.length(); ++step) {
+      for (int agv = 0; agv < fixed_.agvs; ++agv) free_from_[fixed_.at(step)[agv]] = step + 1;
+    }
+    for (Node goal : around.goals) {
+      if (goal != kNoNode) shortest_ = std::max(shortest_, free_from_[goal]);
+    }
+  }
 
   void run() {
     add(StateTable::kNone, 0, 0);
@@ -40,7 +49,12 @@ class Search {
       std::pop_heap(queue_.begin(), queue_.end());
       const int id = queue_.back().state;
       queue_.pop_back();
-      if (!states_[id].dominated) expand(id);
+      if (states_[id].dominated) continue;
+      const Node* from = fixed_.at(fixed_.agvs ? states_[id].steps : 0);
+      const Node* to = from + fixed_.agvs;
+      for (int agv = 0; agv < fixed_.agvs; ++agv) move_.add(from[agv], to[agv]);
+      expand(id);
+      for (int agv = 0; agv < fixed_.agvs; ++agv) move_.remove(from[agv], to[agv]);
     }
   }
 
@@ -67,6 +81,7 @@ class Search {
 
   void expand(int id) {
     ++result_.expanded;
+    budget_.work(100 + 20 * agvs_ + 2 * fixed_.agvs);
     parent_ = id;
     step_ = states_[id].steps + 1;
     spent_ = states_[id].deviation;
@@ -82,10 +97,10 @@ class Search {
       const Deviation::Cost* row = deviation_.after(agv, from_[agv]);
       for (std::size_t anchor = 0; anchor < anchors; ++anchor) least_[anchor] += row[anchor];
     }
-    budget_.work(anchors * agvs_ / 8);
+    budget_.work(anchors * agvs_ / 4);
     if (*std::min_element(least_.begin(), least_.end()) > radius_ || !list_choices()) return;
     for (int anchor = reference_.length(); anchor >= 0; --anchor) {
-      if (least_[anchor] <= radius_) branch_around(anchor);
+      if (least_[anchor] <= radius_ && branch_around(anchor)) break;
     }
   }
 
@@ -106,28 +121,33 @@ class Search {
     return true;
   }
 
-  void branch_around(int anchor) {
-    budget_.work(choices_.size());
+  // Returns true if no other anchor can add a successor.
+  bool branch_around(int anchor) {
+    budget_.work(2 * choices_.size());
     int slack = radius_ - spent_;
+    int dearest_in_all = 0;
     for (int agv = 0; agv < agvs_; ++agv) {
-      int cheapest = Deviation::kNever;
+      int cheapest = Deviation::kNever, dearest = 0;
       for (int index = first_choice_[agv]; index < first_choice_[agv + 1]; ++index) {
         Choice& choice = choices_[index];
         choice.excess = choice.cost_by_anchor[anchor] + choice.to_come;
         cheapest = std::min(cheapest, choice.excess);
+        dearest = std::max(dearest, choice.excess);
       }
       slack -= cheapest;
-      if (slack < 0) return;
+      if (slack < 0) return false;
+      dearest_in_all += dearest;
       for (int index = first_choice_[agv]; index < first_choice_[agv + 1]; ++index) {
         choices_[index].excess -= cheapest;
       }
     }
     anchor_ = anchor;
     assign(0, slack, spent_);
+    return !cumulative_ && dearest_in_all <= radius_;
   }
 
   void assign(int agv, int slack, int deviation) {
-    budget_.work();
+    budget_.work(12);
     if (step_ > longest_) return;
     if (agv == agvs_) {
       // Under a maximum, how near the radius a plan has come does not limit where it goes next.
@@ -147,18 +167,19 @@ class Search {
 
   // A configuration met under several anchors keeps its least deviation, by dominance.
   void add(int parent, int steps, int deviation) {
-    budget_.work(agvs_);
-    int steps_left = 0;
+    budget_.work(50 + 3 * agvs_);
+    int steps_left = std::max(0, shortest_ - steps);
     for (int agv = 0; agv < agvs_; ++agv) {
       const int alone = deviation_.steps_to_goal(agv, to_[agv], radius_ - deviation);
-      steps_left = std::max(steps_left, alone);
+      steps_left = std::max({steps_left, alone, int{free_from_[to_[agv]] > steps}});
     }
     if (steps + steps_left > longest_) return;
     const int id = states_.insert(to_.data(), steps, deviation, parent);
     if (id == StateTable::kNone) return;
     ++result_.generated;
     if (steps_left == 0) {
-      keep_plan(id);
+      result_.plan = states_.plan_to(id);
+      longest_ = steps - 1;
       return;
     }
     budget_.reserve(queue_, 1);
@@ -166,18 +187,9 @@ class Search {
     std::push_heap(queue_.begin(), queue_.end());
   }
 
-  void keep_plan(int last) {
-    std::vector<Node>& nodes = result_.plan.nodes;
-    nodes.resize(static_cast<std::size_t>(states_[last].steps + 1) * agvs_);
-    for (int id = last; id != StateTable::kNone; id = states_[id].parent) {
-      const std::size_t offset = static_cast<std::size_t>(states_[id].steps) * agvs_;
-      std::copy_n(states_.configuration(id), agvs_, nodes.begin() + offset);
-    }
-    longest_ = states_[last].steps - 1;
-  }
-
   const Graph& graph_;
   const Plan& reference_;
+  const Plan& fixed_;
   const int agvs_;
   const int radius_;
   const bool cumulative_;
@@ -188,6 +200,8 @@ class Search {
   StateTable states_;
   JointMove move_;
   std::vector<Entry> queue_;
+  std::vector<int> free_from_;  // the step from which no fixed AGV uses each node
+  int shortest_ = 0;
   int longest_;  // the longest plan that would still be an improvement
 
   // The expansion under way.
@@ -203,19 +217,9 @@ class Search {
 
 }  // namespace
 
-PassResult search_neighbourhood(const Graph& graph, Rules rules, const Plan& reference,
-                                const std::vector<Node>& goals, Distance distance, int radius,
-                                Budget& budget) {
-  PassResult result{reference};
-  try {
-    budget.check();
-    Search(graph, rules, reference, goals, distance, radius, budget, result).run();
-  } catch (const Exhausted& exhausted) {
-    result.stop = exhausted.reason;
-  } catch (const std::bad_alloc&) {
-    result.stop = Stop::kMemoryLimit;
-  }
-  return result;
+void search_neighbourhood(const Graph& graph, Rules rules, const Neighbourhood& around,
+                          Budget& budget, PassResult& result) {
+  Search(graph, rules, around, budget, result).run();
 }
 
 }  // namespace mapf

@@ -12,16 +12,22 @@ namespace mapf {
 
 enum class Distance { kSumMin, kMaxMin, kOne, kInf };
 
+struct Neighbourhood {
+  Plan reference;
+  std::vector<Node> goals;  // kNoNode: the AGV may end anywhere
+  Plan fixed;               // other AGVs, which keep their paths
+  Distance distance;
+  int radius;
+};
+
 struct PassResult {
   Plan plan;  // the reference, unless a shorter plan was found
-  Stop stop = Stop::kFinished;
   std::uint64_t expanded = 0;
   std::uint64_t generated = 0;
 };
 
-// An AGV whose goal is kNoNode may end anywhere. The result is exact if the search finished.
-PassResult search_neighbourhood(const Graph& graph, Rules rules, const Plan& reference,
-                                const std::vector<Node>& goals, Distance distance, int radius,
-                                Budget& budget);
+// Throws Exhausted at a limit, with the best plan so far in `result`.
+void search_neighbourhood(const Graph& graph, Rules rules, const Neighbourhood& around,
+                          Budget& budget, PassResult& result);
 
 }  // namespace mapf

@@ -35,10 +35,22 @@ class StateTable {
     return nodes_.data() + static_cast<std::size_t>(states_[id].configuration) * agvs_;
   }
 
+  // The newest state with this configuration, or kNone. Not for a table keyed by step.
+  int find(const Node* nodes) { return slot_of(nodes, 0).state; }
+
+  Plan plan_to(int last) const {
+    const auto width = static_cast<std::size_t>(agvs_);
+    Plan plan{agvs_, std::vector<Node>((states_[last].steps + 1) * width)};
+    for (int id = last; id != kNone; id = states_[id].parent) {
+      std::copy_n(configuration(id), width, plan.nodes.begin() + states_[id].steps * width);
+    }
+    return plan;
+  }
+
   // Adds a state and marks those that it dominates. Returns kNone if it is itself dominated.
   int insert(const Node* nodes, int steps, int deviation, int parent) {
     if (2 * keys_ >= slots_.size()) grow();
-    Slot& slot = find(nodes, steps);
+    Slot& slot = slot_of(nodes, steps);
     for (int id = slot.state; id != kNone; id = states_[id].rival) {
       if (states_[id].steps <= steps && states_[id].deviation <= deviation) return kNone;
     }
@@ -75,7 +87,7 @@ class StateTable {
     return first;
   }
 
-  Slot& find(const Node* nodes, int steps) {
+  Slot& slot_of(const Node* nodes, int steps) {
     constexpr std::uint64_t kGoldenRatio = 0x9e3779b97f4a7c15;
     std::uint64_t mixed = by_step_ ? steps * kGoldenRatio : 0;
     for (int agv = 0; agv < agvs_; ++agv) mixed = (mixed + nodes[agv] + 1) * kGoldenRatio;
@@ -96,7 +108,7 @@ class StateTable {
     std::vector<Slot> other = budget_.allocate(2 * slots_.size(), Slot{});
     const std::size_t mask = other.size() - 1;
     for (const Slot& slot : slots_) {
-      budget_.work();
+      budget_.work(5);
       if (slot.state == kNone) continue;
       std::size_t index = slot.hash & mask;
       while (other[index].state != kNone) index = (index + 1) & mask;

@@ -28,7 +28,8 @@ EXAMPLE_FOOTPRINT = 1.0
 DEFAULT_AGVS = 10
 LANES_PER_SECOND = 6  # the pace of the demo, unless --time-scale is given
 DELAY = 0.3
-SHUTDOWN_SECONDS = 5
+WATCH_SECONDS = 0.1
+GRACE_SECONDS = 10
 
 
 def add_command(add: AddCommand) -> None:
@@ -76,14 +77,17 @@ def _run(flags: Namespace) -> int:
             open_node("demo", ros_arguments, stopping) as runtime,
             _processes(folder, ros_arguments) as processes,
         ):
+            monitor = DemoMonitor(runtime, sum(agv.goal is not None for agv in agvs))
+            # A short run can end before the monitor has discovered the planner.
+            grace = iter(range(round(GRACE_SECONDS / WATCH_SECONDS)))
 
             def watch() -> None:
-                if (status := _outcome(processes)) is not None and not stopping.is_set():
+                status = None if stopping.is_set() else _outcome(processes)
+                if status or (status == 0 and (monitor.has_shown_all or next(grace, -1) < 0)):
                     runtime.finish(status)
 
-            DemoMonitor(runtime, sum(agv.goal is not None for agv in agvs))
             runtime.exit_status = 128 + signal.SIGINT  # unless the simulator ends first
-            runtime.every(0.1, watch)
+            runtime.every(WATCH_SECONDS, watch)
             return runtime.spin()
 
 
@@ -157,6 +161,6 @@ def _processes(
             process.terminate()
         for process in processes.values():
             try:
-                process.wait(SHUTDOWN_SECONDS)
+                process.wait(GRACE_SECONDS)
             except subprocess.TimeoutExpired:
                 process.kill()

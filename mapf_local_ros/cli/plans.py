@@ -1,8 +1,10 @@
 """solve, improve and verify: the commands that work on files and need no ROS."""
 
+import shutil
 import signal
 import sys
 import threading
+import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,10 +16,13 @@ from mapf_local_ros.formats.files import check_writable
 from mapf_local_ros.formats.fleet_file import load_fleet
 from mapf_local_ros.formats.layout_file import load_layout
 from mapf_local_ros.formats.plan_file import load_plan, plan_text, save_plan
-from mapf_local_ros.improve.options import DISTANCES, IMPROVERS, SearchOptions
+from mapf_local_ros.improve.anytime import OnProgress, Progress
+from mapf_local_ros.improve.options import DISTANCES, IMPROVERS, OBJECTIVES, SearchOptions
 from mapf_local_ros.initial.driver import INITIAL_PLANNERS
 
 AddCommand = Callable[..., ArgumentParser]
+
+CLEAR_LINE = "\r\x1b[K"
 
 
 def add_commands(add: AddCommand) -> None:
@@ -40,6 +45,7 @@ def add_commands(add: AddCommand) -> None:
             "--fleet", metavar="FILE", help="starts, goals and speeds; default: the paths' ends"
         )
     for command in (solve, improve, verify):
+        command.add_argument("--agvs", type=int, metavar="N", help="only the fleet's first N AGVs")
         command.add_argument(
             "--allow-rotation",
             action="store_true",
@@ -60,21 +66,25 @@ def _add_search_flags(command: ArgumentParser) -> None:
         about += "" if default is None else f" (default: {default})"
         group.add_argument(f"--{flag}", default=default, help=about, **keywords)
 
-    add("improve", "anytime is the paper's search with compaction", choices=IMPROVERS)
+    add(
+        "improve", "anytime uses every method; paper is the paper's search alone", choices=IMPROVERS
+    )
+    add("objective", "what to shorten; the other breaks ties", choices=OBJECTIVES)
     add("time-limit", "seconds; Ctrl-C also ends the search early", type=float, metavar="S")
+    add("work-limit", "a limit that repeats exactly, in about seconds", type=float, metavar="W")
     add("radius", "how far a pass may stray from its reference plan", type=int, metavar="R")
     add("distance", "how straying is measured", choices=DISTANCES)
-    add("passes", "make at most N exact passes at the full radius", type=int, metavar="N")
+    add("passes", "for paper: at most N exact passes at the full radius", type=int, metavar="N")
     add("memory-limit", "megabytes for the states of a search", type=float, metavar="MB")
-    add("threads", "the most threads to use", type=int, metavar="N")
-    add("seed", "for the rule-based planner's choice of order", type=int, metavar="N")
+    add("threads", "for anytime", type=int, metavar="N")
+    add("seed", "for random choices", type=int, metavar="N")
 
 
 def _solve(flags: Namespace) -> int:
     options = _search_options(flags)
     layout = load_layout(flags.layout)
-    agvs = load_fleet(flags.fleet or flags.layout, layout)
-    with _cancel_on_interrupt() as cancel:
+    agvs = load_fleet(flags.fleet or flags.layout, layout, flags.agvs)
+    with _cancel_on_interrupt() as cancel, _progress_line() as on_progress:
         solution = api.solve(
             layout,
             agvs,
@@ -82,6 +92,7 @@ def _solve(flags: Namespace) -> int:
             initial=flags.initial,
             allow_rotation=flags.allow_rotation,
             cancel=cancel,
+            on_progress=on_progress,
         )
     return _deliver(solution, flags.output)
 
@@ -89,17 +100,23 @@ def _solve(flags: Namespace) -> int:
 def _improve(flags: Namespace) -> int:
     options = _search_options(flags)
     layout, plan = load_layout(flags.layout), load_plan(flags.plan)
-    agvs = load_fleet(flags.fleet, layout) if flags.fleet else None
-    with _cancel_on_interrupt() as cancel:
+    agvs = load_fleet(flags.fleet, layout, flags.agvs) if flags.fleet else None
+    with _cancel_on_interrupt() as cancel, _progress_line() as on_progress:
         solution = api.improve(
-            layout, plan, options, agvs=agvs, allow_rotation=flags.allow_rotation, cancel=cancel
+            layout,
+            plan,
+            options,
+            agvs=agvs,
+            allow_rotation=flags.allow_rotation,
+            cancel=cancel,
+            on_progress=on_progress,
         )
     return _deliver(solution, flags.output)
 
 
 def _verify(flags: Namespace) -> int:
     layout, plan = load_layout(flags.layout), load_plan(flags.plan)
-    agvs = load_fleet(flags.fleet, layout) if flags.fleet else None
+    agvs = load_fleet(flags.fleet, layout, flags.agvs) if flags.fleet else None
     api.verify(layout, plan, agvs=agvs, allow_rotation=flags.allow_rotation)
     print(f"{flags.plan}: valid, makespan {plan.makespan}, sum of costs {plan.sum_of_costs}")
     return 0
@@ -119,6 +136,28 @@ def _deliver(solution: api.Solution, output: str | None) -> int:
         sys.stdout.flush()
     print(solution.summary, file=sys.stderr)
     return 0
+
+
+@contextmanager
+def _progress_line() -> Iterator[OnProgress | None]:
+    """On a terminal, one line that is rewritten at each gain."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    began = time.monotonic()
+
+    def show(news: Progress) -> None:
+        line = (
+            f"{time.monotonic() - began:.1f} s  makespan {news.makespan}  lower bound "
+            f"{news.lower_bound}  sum of costs {news.sum_of_costs}  ({news.method})"
+        )
+        width = shutil.get_terminal_size().columns
+        print(CLEAR_LINE + line[: width - 1], end="", file=sys.stderr, flush=True)
+
+    try:
+        yield show
+    finally:
+        print(CLEAR_LINE, end="", file=sys.stderr, flush=True)
 
 
 @contextmanager

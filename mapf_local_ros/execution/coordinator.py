@@ -90,7 +90,7 @@ class Coordinator:
         """False if events have overtaken the request. Raises InvalidPlanError."""
         if request is not self.request or not self._traffic:
             return False
-        self._traffic.follow(moves_of(verify(request.problem, plan)))
+        self._traffic.follow(moves_of(request.problem, verify(request.problem, plan)))
         self._end_request(request, Status.ACTIVE, "")
         return True
 

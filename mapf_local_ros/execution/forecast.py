@@ -27,7 +27,7 @@ def schedule_of(problem: Problem, steps: Steps) -> Schedule:
     order = VisitOrder()
     for agv, start in zip(problem.agvs, problem.starts, strict=True):
         order.place(agv.id, start)
-    order.extend(moves_of(steps))
+    order.extend(moves_of(problem, steps))
     speeds = {agv.id: agv.max_speed for agv in problem.agvs}
     return forecast(problem.layout, order, speeds, dict.fromkeys(speeds, 0.0), now=0.0)
 

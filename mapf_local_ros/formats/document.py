@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from mapf_local_ros.formats import syntax
-from mapf_local_ros.formats.files import FileName, read_text, write_text
+from mapf_local_ros.formats.files import FileName, write_text
 from mapf_local_ros.model.errors import InputError, ItemError, spell_place
 
 FORMAT = 1
@@ -86,9 +86,8 @@ class Field:
 
 
 @contextmanager
-def open_document(file: FileName) -> Iterator[Field]:
+def open_document(file: FileName, text: str) -> Iterator[Field]:
     """Yields the top of a file in our format. An ItemError raised inside gains file and line."""
-    text = read_text(file)
     top = Field(syntax.parse(text, str(file)))
     try:
         if top.value is None:

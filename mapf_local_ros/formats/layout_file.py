@@ -3,13 +3,18 @@
 from dataclasses import replace
 from typing import Any
 
+from mapf_local_ros.formats import movingai
 from mapf_local_ros.formats.document import Field, open_document, save_document
-from mapf_local_ros.formats.files import FileName
+from mapf_local_ros.formats.files import FileName, read_text
 from mapf_local_ros.model.layout import Lane, Layout, Node
 
 
 def load_layout(file: FileName) -> Layout:
-    with open_document(file) as top:
+    """Reads our format or a MovingAI map, told apart by content."""
+    text = read_text(file)
+    if movingai.is_map(text):
+        return movingai.parse_map(text, file)
+    with open_document(file, text) as top:
         top.record(("nodes", "lanes"), ("format", "agvs"))
         nodes = [_node(field) for field in top["nodes"].items()]
         if not nodes:

@@ -3,8 +3,9 @@
 from typing import Any
 
 from mapf_local_ros.api import Solution
+from mapf_local_ros.formats import solver_plans
 from mapf_local_ros.formats.document import document_text, open_document, save_document
-from mapf_local_ros.formats.files import FileName
+from mapf_local_ros.formats.files import FileName, read_text
 from mapf_local_ros.model.plan import Plan
 
 # These follow from the paths or tell of a past search, so reading passes over them.
@@ -19,7 +20,13 @@ OUTPUT_KEYS = (
 
 
 def load_plan(file: FileName) -> Plan:
-    with open_document(file) as top:
+    """Reads our format, LaCAM's or MAPF-LNS2's, told apart by content."""
+    text = read_text(file)
+    if solver_plans.is_lacam(text):
+        return solver_plans.parse_lacam(text, file)
+    if solver_plans.is_lns2(text):
+        return solver_plans.parse_lns2(text, file)
+    with open_document(file, text) as top:
         top.record(("paths",), ("format", *OUTPUT_KEYS))
         paths = top["paths"].entries()
         return Plan({agv: [node.text() for node in path.items()] for agv, path in paths.items()})

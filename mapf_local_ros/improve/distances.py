@@ -1,12 +1,12 @@
 """The paper's four distances from a reference plan to a candidate."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from enum import Enum
 from functools import cache
 
 from mapf_local_ros.model.errors import InputError
 from mapf_local_ros.model.layout import UNREACHABLE, Layout
-from mapf_local_ros.model.plan import Plan, Steps
+from mapf_local_ros.model.plan import Plan
 from mapf_local_ros.model.rules import Configuration, Rules
 from mapf_local_ros.model.verifier import implied_problem, verify
 
@@ -32,7 +32,7 @@ class Distance(str, Enum):
 
 
 def deviation_from(
-    layout: Layout, reference: Steps, distance: Distance
+    layout: Layout, reference: Sequence[Configuration], distance: Distance
 ) -> Callable[[int, Configuration], float]:
     """A function for what a candidate's configuration at a step adds to its distance."""
     steps_from = cache(layout.steps_from)
@@ -55,7 +55,7 @@ def plan_distance(layout: Layout, plan: Plan, reference: Plan, distance: Distanc
         raise InputError("the two plans must have the same AGVs")
     reordered = Plan({agv: plan.paths[agv] for agv in reference.paths})
     candidate, anchors = (
-        verify(implied_problem(layout, each, Rules(allow_rotation=True)), each)
+        verify(implied_problem(layout, each, Rules(allow_rotation=True)), each).tolist()
         for each in (reordered, reference)
     )
     deviation = deviation_from(layout, anchors, distance)

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from itertools import product
 
 from mapf_local_ros.improve.distances import Distance, deviation_from
-from mapf_local_ros.model.plan import Steps
 from mapf_local_ros.model.problem import Problem
 from mapf_local_ros.model.rules import Configuration
+
+Steps = list[Configuration]
 
 
 def neighbourhood_search(problem: Problem, plan: Steps, radius: int, distance: Distance) -> Steps:

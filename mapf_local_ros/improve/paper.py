@@ -1,8 +1,7 @@
 """The paper's Algorithm 1, on the compiled Algorithm 2."""
 
-from collections.abc import Callable
-
-import numpy as np
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from mapf_local_ros import _native
 from mapf_local_ros.improve.distances import Distance
@@ -13,54 +12,60 @@ from mapf_local_ros.model.problem import Problem
 MAX_RADIUS = _native.MAX_RADIUS
 
 
-class PaperSearch:
-    """Holds the best plan so far in `steps`. `tidy` is applied to each plan before it is kept."""
+class Pass(NamedTuple):
+    steps: Steps
+    expanded: int
+    generated: int
 
-    def __init__(
-        self,
-        problem: Problem,
-        steps: Steps,
-        distance: Distance,
-        budget: Budget,
-        tidy: Callable[[Steps], Steps] = list,
-    ) -> None:
-        self.steps = tidy(steps)
-        self._tidy = tidy
+
+def search_pass(
+    problem: Problem,
+    reference: Steps,
+    goals: Sequence[int],
+    distance: Distance,
+    radius: int,
+    budget: Budget,
+    fixed: Steps | None = None,
+) -> Pass:
+    """Algorithm 2. The reference may be a part of a plan, and `fixed` holds the other AGVs."""
+    graph, rotation = problem.layout.native, problem.rules.allow_rotation
+    fixed = reference[:, :0] if fixed is None else fixed
+    return Pass(
+        *_native.search_neighbourhood(
+            graph, rotation, reference, goals, fixed, distance.value, radius, budget
+        )
+    )
+
+
+def next_radius(radius: int, most: int) -> int:
+    return min(most, radius + max(1, radius // 4))
+
+
+class PaperSearch:
+    """Holds the best plan so far in `steps`."""
+
+    def __init__(self, problem: Problem, steps: Steps, distance: Distance, budget: Budget) -> None:
+        self.steps = steps
         self.states_expanded = 0
         self.states_generated = 0
         self._problem = problem
         self._distance = distance
         self._budget = budget
-        lanes = np.array([*problem.layout.open_lanes], dtype=np.int32).reshape(-1, 2)
-        self._graph = _native.Graph(len(problem.layout.nodes), lanes[:, 0], lanes[:, 1])
-        goals = [problem.goals.get(agv, -1) for agv in range(len(problem.agvs))]
-        self._goals = np.array(goals, dtype=np.int32)
 
     def one_pass(self, radius: int) -> Stop | None:
         """Takes the shortest plan within the radius. Returns None if another pass may gain more."""
-        reference = self.steps
+        problem, reference = self._problem, self.steps
         if self._is_optimal():
             return Stop.OPTIMAL
-        found, interrupted, expanded, generated = _native.search_neighbourhood(
-            self._graph,
-            self._problem.rules.allow_rotation,
-            np.array(reference, dtype=np.int32),
-            self._goals,
-            self._distance.value,
-            radius,
-            self._budget.seconds_left,
-            self._budget.memory_bytes,
-            self._budget.cancel.is_set,
+        self.steps, expanded, generated = search_pass(
+            problem, reference, problem.goal_nodes, self._distance, radius, self._budget
         )
         self.states_expanded += expanded
         self.states_generated += generated
-        if len(found) < len(reference):
-            self.steps = self._tidy(list(map(tuple, found.tolist())))
         if self._is_optimal():
             return Stop.OPTIMAL
-        if interrupted:
-            return Stop(interrupted)
-        return Stop.LOCAL_OPTIMUM if self.steps is reference else None
+        gained = len(self.steps) < len(reference)
+        return self._budget.interrupted or (None if gained else Stop.LOCAL_OPTIMUM)
 
     def run_passes(self, radius: int, passes: int) -> Stop:
         """Algorithm 1 as written, for at most so many passes."""
@@ -77,7 +82,7 @@ class PaperSearch:
             if stop is None:
                 trying = 0
             elif stop is Stop.LOCAL_OPTIMUM and trying < radius:
-                trying = min(radius, trying + max(1, trying // 4))
+                trying = next_radius(trying, radius)
             else:
                 return stop
 

@@ -89,7 +89,6 @@ class Board:
         roads: Roads,
         blocked: Container[int],
         keep_free: Collection[int] = (),
-        toll: Callable[[int], int] | None = None,
     ) -> bool:
         """Frees a node by shifting AGVs towards the nearest free one. Moves nothing if it fails."""
         if node not in self.occupant:
@@ -98,7 +97,7 @@ class Board:
         def is_spare(other: int) -> bool:
             return other not in self.occupant and other not in keep_free
 
-        path = cheapest_path(roads, node, is_spare, blocked, toll)
+        path = cheapest_path(roads, node, is_spare, blocked)
         if path:
             self.shift(path)
         return path is not None
@@ -108,7 +107,6 @@ class Board:
         path: Sequence[int],
         roads: Roads,
         blocked: Set[int] = frozenset(),
-        toll: Callable[[int], int] | None = None,
     ) -> int:
         """Takes the AGV on the path's first node as far as pushing others allows: to this index."""
         for place, (here, ahead) in enumerate(pairwise(path)):
@@ -117,9 +115,9 @@ class Board:
                 barred, keep_free = blocked | {here}, set(rest)
                 # Clear the way early, or those ahead get shut into a dead end.
                 for node in in_the_way:
-                    if not self.vacate(node, roads, barred, keep_free, toll):
+                    if not self.vacate(node, roads, barred, keep_free):
                         break
-                if not self.vacate(ahead, roads, barred, toll=toll):
+                if not self.vacate(ahead, roads, barred):
                     return place
             self.play((here, ahead))
         return len(path) - 1

@@ -20,7 +20,7 @@ STATE_BYTES = 400  # a state's share of the dictionary and the queue, without it
 def search_exhaustively(problem: Problem, budget: Budget) -> list[Move]:
     """Nearest to the goals first. Raises InfeasibleError, or UndecidedError at a limit."""
     # AGVs with no goal are interchangeable: they come last, in sorted order.
-    tables = list(problem.steps_to_goal.values())
+    tables = [problem.layout.steps_to(goal) for goal in problem.goals.values()]
     idle = sorted(node for agv, node in enumerate(problem.starts) if agv not in problem.goals)
     start = (*(problem.starts[agv] for agv in problem.goals), *idle)
 

@@ -8,6 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from mapf_local_ros import _native
 from mapf_local_ros.initial.corridors import (
     Bridge,
     Corridor,
@@ -17,7 +18,6 @@ from mapf_local_ros.initial.corridors import (
     bridge_to_head,
 )
 from mapf_local_ros.model.errors import InfeasibleError
-from mapf_local_ros.model.layout import UNREACHABLE
 from mapf_local_ros.model.problem import Problem
 from mapf_local_ros.model.rules import Configuration
 
@@ -43,7 +43,7 @@ def check_goals(problem: Problem) -> None:
         agv = problem.agvs[number]
         if (other := wanted_by.setdefault(goal, agv.id)) != agv.id:
             raise no_plan(problem, f"AGVs {other!r} and {agv.id!r} have one goal, {agv.goal!r}")
-        if problem.steps_to_goal[number][problem.starts[number]] == UNREACHABLE:
+        if problem.trips[number] == _native.UNREACHABLE:
             cause = f"no open lanes lead AGV {agv.id!r} from {agv.start!r} to {agv.goal!r}"
             raise no_plan(problem, cause)
 

@@ -5,12 +5,11 @@ from dataclasses import replace
 
 import networkx as nx
 
-from mapf_local_ros.initial.board import Board
+from mapf_local_ros.initial.board import Board, along_lanes, cheapest_path
 from mapf_local_ros.initial.exhaustive import search_exhaustively
-from mapf_local_ros.initial.feasibility import check_goals, final_configuration
+from mapf_local_ros.initial.feasibility import final_configuration
 from mapf_local_ros.initial.lift import lift
 from mapf_local_ros.initial.placement import place_all
-from mapf_local_ros.initial.pushing import push_to_goals
 from mapf_local_ros.initial.ring import distances_round, plan_on_ring, ring_of
 from mapf_local_ros.model.budget import Budget
 from mapf_local_ros.model.errors import InfeasibleError
@@ -19,28 +18,33 @@ from mapf_local_ros.model.moves import Move, without_round_trips
 from mapf_local_ros.model.problem import Problem
 
 
-def plan_by_rules(
-    problem: Problem, budget: Budget, seed: int = 0, push_first: bool = True
-) -> list[Move]:
-    """Raises InfeasibleError with the cause, or UndecidedError outside the guaranteed class.
-
-    Pushing gives far shorter plans where it works. It is also what takes an AGV to the strongly
-    connected component of its goal, so it runs in any case if one starts elsewhere.
-    """
-    check_goals(problem)
+def plan_by_rules(problem: Problem, budget: Budget) -> list[Move]:
+    """Raises InfeasibleError with the cause, or UndecidedError outside the guaranteed class."""
     for part in _unsolved_parts(problem, problem.starts, only_bound_agvs=True):
         if _has_room(part):
             _check_feasible(part)
-    component = problem.layout.component
-    crossing = any(
-        component[problem.starts[agv]] != component[goal] for agv, goal in problem.goals.items()
-    )
+    return without_round_trips(problem, _complete(problem, _enter_components(problem), budget))
+
+
+def _enter_components(problem: Problem) -> Board:
+    """Tries to drive each AGV into the strongly connected component of its goal."""
+    component, lanes = problem.layout.component, along_lanes(problem.layout)
+    # An AGV pushed out of its component could never come back.
+    pushes = [
+        {other: cost for other, cost in exits.items() if component[other] == component[node]}
+        for node, exits in enumerate(lanes)
+    ]
     board = Board(problem.starts)
-    if push_first or crossing:
-        pushed = push_to_goals(problem, seed, budget)
-        if crossing or problem.is_solved_by(tuple(pushed.positions)):
-            board = pushed
-    return without_round_trips(problem.starts, _complete(problem, board, budget))
+    for _ in problem.goals:
+        moves_before = len(board.moves)
+        for agv, goal in problem.goals.items():
+            if component[board.positions[agv]] != component[goal]:
+                path = cheapest_path(lanes, board.positions[agv], goal.__eq__) or []
+                outside = sum(component[node] != component[goal] for node in path)
+                board.drive(path[: outside + 1], pushes)
+        if len(board.moves) == moves_before:
+            break
+    return board
 
 
 def plan_with_room(problem: Problem, budget: Budget) -> list[Move]:
@@ -50,7 +54,7 @@ def plan_with_room(problem: Problem, budget: Budget) -> list[Move]:
     if ring := ring_of(problem.layout):
         return plan_on_ring(problem, ring)
     moves = place_all(problem, final_configuration(problem), budget)
-    return lift(problem, without_round_trips(problem.starts, moves), budget)
+    return lift(problem, without_round_trips(problem, moves), budget)
 
 
 def _has_room(problem: Problem) -> bool:
@@ -65,9 +69,9 @@ def _check_feasible(problem: Problem) -> None:
 
 
 def _complete(problem: Problem, board: Board, budget: Budget) -> list[Move]:
-    """Finishes what pushing began, each strongly connected component by itself if that works."""
+    """Goes on from the board, each strongly connected component by itself if that works."""
     layout = problem.layout
-    for part in _unsolved_parts(problem, tuple(board.positions)):
+    for part in _unsolved_parts(problem, board.positions):
         try:
             moves = (plan_with_room if _has_room(part) else search_exhaustively)(part, budget)
         except InfeasibleError:
@@ -76,7 +80,7 @@ def _complete(problem: Problem, board: Board, budget: Budget) -> list[Move]:
             break  # AGVs that leave the component may yet make room
         outer = [layout.index[node.id] for node in part.layout.nodes]
         board.play(*(tuple(outer[node] for node in move) for move in moves))
-    if problem.is_solved_by(tuple(board.positions)):
+    if problem.is_solved_by(board.positions):
         return board.moves
     return search_exhaustively(problem, budget)
 

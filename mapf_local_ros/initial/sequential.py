@@ -3,7 +3,6 @@
 from itertools import pairwise
 
 from mapf_local_ros.initial.board import Board, along_lanes, cheapest_path
-from mapf_local_ros.initial.feasibility import check_goals
 from mapf_local_ros.model.budget import Budget
 from mapf_local_ros.model.errors import UndecidedError
 from mapf_local_ros.model.moves import Move
@@ -12,7 +11,6 @@ from mapf_local_ros.model.problem import Problem
 
 def plan_sequentially(problem: Problem, budget: Budget) -> list[Move]:
     """Each AGV takes a shortest path round the others, which stand still."""
-    check_goals(problem)
     roads = along_lanes(problem.layout)
     board = Board(problem.starts)
     waiting = list(problem.goals)

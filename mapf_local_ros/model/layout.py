@@ -1,14 +1,15 @@
 """The directed lane graph of a plant."""
 
 import math
-from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
 
 import networkx as nx
+import numpy as np
 
+from mapf_local_ros import _native
 from mapf_local_ros.model.errors import ItemError
 
 UNREACHABLE = 1 << 30
@@ -54,9 +55,10 @@ class Layout:
         for number, lane in enumerate(self.lanes):
             self._check_lane(number, lane)
             ends = self.index[lane.source], self.index[lane.target]
-            if not lane.closed and lane.source != lane.target:
-                # A route names only nodes, so of parallel lanes it stands for the shortest.
-                rival = self.open_lanes.get(ends, lane)
+            if lane.closed or lane.source == lane.target:
+                continue
+            # A route names only nodes, so of parallel lanes it stands for the shortest.
+            if (rival := self.open_lanes.setdefault(ends, lane)) is not lane:
                 self.open_lanes[ends] = min(rival, lane, key=self.length)
 
         self.successors: list[list[int]] = [[] for _ in self.nodes]
@@ -64,9 +66,15 @@ class Layout:
         for source, target in self.open_lanes:
             self.successors[source].append(target)
             self.predecessors[target].append(source)
+        self.names = np.array([node.id for node in self.nodes], dtype=object)
+        arcs = np.array([*self.open_lanes], dtype=np.int32).reshape(-1, 2)
+        self.native = _native.Graph(len(self.nodes), arcs[:, 0], arcs[:, 1])
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Layout) and (self.nodes, self.lanes) == (other.nodes, other.lanes)
+
+    def __reduce__(self) -> tuple[type["Layout"], tuple[object, ...]]:
+        return Layout, (self.nodes, self.lanes)  # the native graph cannot be pickled
 
     def __repr__(self) -> str:
         return f"<Layout of {len(self.nodes)} nodes and {len(self.lanes)} lanes>"
@@ -77,6 +85,11 @@ class Layout:
         graph.add_nodes_from(range(len(self.nodes)))
         graph.add_edges_from(self.open_lanes)
         return graph
+
+    @cached_property
+    def one_way_share(self) -> float:
+        lanes = self.open_lanes
+        return sum((target, source) not in lanes for source, target in lanes) / max(1, len(lanes))
 
     @cached_property
     def component(self) -> dict[int, int]:
@@ -102,11 +115,16 @@ class Layout:
 
     def steps_from(self, source: int) -> list[int]:
         """The fewest lanes from `source` to each node, or UNREACHABLE."""
-        return _breadth_first(source, self.successors)
+        return self._steps(source, forward=True)
 
     def steps_to(self, target: int) -> list[int]:
         """The fewest lanes from each node to `target`, or UNREACHABLE."""
-        return _breadth_first(target, self.predecessors)
+        return self._steps(target, forward=False)
+
+    def _steps(self, origin: int, forward: bool) -> list[int]:
+        hops = self.native.hops(origin, forward).astype(int)
+        steps: list[int] = np.where(hops == _native.UNREACHABLE, UNREACHABLE, hops).tolist()
+        return steps
 
     def _check_node(self, number: int, node: Node) -> None:
         if not isinstance(node.id, str) or not node.id:
@@ -128,16 +146,3 @@ class Layout:
 def travel_time(length: float, speed_limit: float, speed: float) -> float:
     """Seconds on a lane for a vehicle whose top speed is `speed`. A limit of 0 is none."""
     return length / min(speed, speed_limit or speed)
-
-
-def _breadth_first(origin: int, neighbours: list[list[int]]) -> list[int]:
-    steps = [UNREACHABLE] * len(neighbours)
-    steps[origin] = 0
-    queue = deque([origin])
-    while queue:
-        node = queue.popleft()
-        for neighbour in neighbours[node]:
-            if steps[neighbour] == UNREACHABLE:
-                steps[neighbour] = steps[node] + 1
-                queue.append(neighbour)
-    return steps

@@ -3,11 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from mapf_local_ros.model.problem import Problem
-from mapf_local_ros.model.rules import Configuration
+import numpy as np
+from numpy.typing import NDArray
 
-Steps = list[Configuration]
-"""The configuration at each step, from step 0."""
+from mapf_local_ros.model.problem import Problem
+
+Steps = NDArray[np.int32]
+"""Nodes by index: a row for each step from 0, and a column for each AGV."""
 
 
 @dataclass(frozen=True)
@@ -33,19 +35,23 @@ def arrival_step(path: Sequence[object]) -> int:
     return step
 
 
+def arrival_steps(steps: Steps) -> NDArray[np.intp]:
+    """arrival_step() of each AGV."""
+    away = (steps != steps[-1])[::-1]
+    return np.where(away.any(axis=0), len(steps) - away.argmax(axis=0), 0)
+
+
 def steps_of(problem: Problem, plan: Plan) -> Steps:
     """Needs a path of known nodes for every AGV; verify() is the door for all other plans."""
-    index, length = problem.layout.index, plan.makespan + 1
-    paths = [[index[node] for node in plan.paths[agv.id][:length]] for agv in problem.agvs]
-    padded = (path + path[-1:] * (length - len(path)) for path in paths)
-    return list(zip(*padded, strict=True)) or [()]
+    index = problem.layout.index
+    steps = np.empty((plan.makespan + 1, len(problem.agvs)), dtype=np.int32)
+    for column, agv in zip(steps.T, problem.agvs, strict=True):
+        path = [*map(index.__getitem__, plan.paths[agv.id][: len(steps)])]
+        column[: len(path)], column[len(path) :] = path, path[-1]
+    return steps
 
 
 def plan_of(problem: Problem, steps: Steps) -> Plan:
-    names = [node.id for node in problem.layout.nodes]
-    return Plan(
-        {
-            agv.id: [names[node] for node in path[: arrival_step(path) + 1]]
-            for agv, path in zip(problem.agvs, zip(*steps, strict=True), strict=True)
-        }
-    )
+    names = problem.layout.names
+    columns = zip(problem.agvs, steps.T, arrival_steps(steps).tolist(), strict=True)
+    return Plan({agv.id: names[path[: arrival + 1]].tolist() for agv, path, arrival in columns})

@@ -1,15 +1,17 @@
 """A fleet to be moved on a layout."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from mapf_local_ros import _native
 from mapf_local_ros.model.errors import ItemError
 from mapf_local_ros.model.layout import Layout
 from mapf_local_ros.model.rules import Configuration, Rules
 
 DEFAULT_SPEED = 1.0  # metres a second
+NO_GOAL = -1
 
 
 @dataclass(frozen=True)
@@ -35,19 +37,35 @@ class Problem:
             if agv.goal is not None
         }
 
-    @cached_property
-    def steps_to_goal(self) -> dict[int, list[int]]:
-        """For each AGV with a goal, the fewest lanes to it from every node."""
-        return {agv: self.layout.steps_to(goal) for agv, goal in self.goals.items()}
+    def __reduce__(self) -> tuple[type["Problem"], tuple[object, ...]]:
+        return Problem, (self.layout, self.agvs, self.rules)  # the instance cannot be pickled
+
+    @property
+    def goal_nodes(self) -> list[int]:
+        """Each AGV's goal, or NO_GOAL."""
+        return [self.goals.get(agv, NO_GOAL) for agv in range(len(self.agvs))]
 
     @cached_property
+    def instance(self) -> _native.Instance:
+        """For the compiled searches, with a table of distances to each goal."""
+        return self.instance_resting_near(self.starts)
+
+    def instance_resting_near(self, rests: Configuration) -> _native.Instance:
+        """An AGV with no goal is to end in the strongly connected component of its rest."""
+        rotation = self.rules.allow_rotation
+        return _native.Instance(self.layout.native, rotation, self.starts, self.goal_nodes, rests)
+
+    @cached_property
+    def trips(self) -> list[int]:
+        """The fewest steps that each AGV needs alone."""
+        to_goal = self.instance.to_goal
+        return [int(to_goal[agv, start]) for agv, start in enumerate(self.starts)]
+
+    @property
     def lower_bound(self) -> int:
-        """No plan is shorter than the longest trip of an AGV alone."""
-        return max(
-            (steps[self.starts[agv]] for agv, steps in self.steps_to_goal.items()), default=0
-        )
+        return max(self.trips, default=0)
 
-    def is_solved_by(self, configuration: Configuration) -> bool:
+    def is_solved_by(self, configuration: Sequence[int]) -> bool:
         return all(configuration[agv] == goal for agv, goal in self.goals.items())
 
 

@@ -40,7 +40,7 @@ class Rules:
         self, layout: Layout, before: Configuration, after: Configuration
     ) -> Violation | None:
         """What forbids this step of the whole fleet, if anything does."""
-        moves = moves_between(before, after)
+        moves = {here: there for here, there in zip(before, after, strict=True) if here != there}
         for move in moves.items():
             if move not in layout.open_lanes:
                 return Violation(Breach.NO_LANE, (before.index(move[0]),))
@@ -50,30 +50,22 @@ class Rules:
             # Whoever drove in is named first.
             sharers.sort(key=lambda agv: before[agv] == node)
             return Violation(Breach.SHARED_NODE, tuple(sharers))
-        for train in trains(moves):
-            if is_rotation(train) and (len(train) == 3 or not self.allow_rotation):
-                breach = Breach.SWAP if len(train) == 3 else Breach.ROTATION
-                return Violation(breach, tuple(before.index(node) for node in train[:-1]))
+        for cycle in _cycles(moves):
+            if len(cycle) == 2 or not self.allow_rotation:
+                breach = Breach.SWAP if len(cycle) == 2 else Breach.ROTATION
+                return Violation(breach, tuple(map(before.index, cycle)))
         return None
 
 
-def moves_between(before: Configuration, after: Configuration) -> dict[int, int]:
-    """Source to target, for the AGVs that move."""
-    return {
-        source: target for source, target in zip(before, after, strict=True) if source != target
-    }
-
-
-def trains(moves: dict[int, int]) -> Iterator[list[int]]:
-    """Splits simultaneous moves into lists of nodes on which each AGV takes the next one."""
+def _cycles(moves: dict[int, int]) -> Iterator[list[int]]:
+    """The closed chains among simultaneous moves to distinct nodes."""
     left = dict(moves)
-    entered = set(moves.values())
-    for first in [*(source for source in moves if source not in entered), *moves]:
-        train = [first]
-        while train[-1] in left:
-            train.append(left.pop(train[-1]))
-        if len(train) > 1:
-            yield train
+    for first in moves:
+        chain = [first]
+        while chain[-1] in left:
+            chain.append(left.pop(chain[-1]))
+        if len(chain) > 1 and is_rotation(chain):
+            yield chain[:-1]
 
 
 def is_rotation(nodes: Sequence[int]) -> bool:

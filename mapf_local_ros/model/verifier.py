@@ -1,7 +1,6 @@
 """The one verifier: no plan enters or leaves the product without passing it."""
 
 from collections.abc import Collection
-from itertools import pairwise
 
 from mapf_local_ros.model.errors import InvalidPlanError
 from mapf_local_ros.model.layout import Layout
@@ -20,21 +19,31 @@ def verify(problem: Problem, plan: Plan) -> Steps:
     for agv in problem.agvs:
         if agv.id not in plan.paths:
             raise InvalidPlanError(agv.id, 0, "has no path")
-        if (first := plan.paths[agv.id][0]) != agv.start:
-            raise InvalidPlanError(agv.id, 0, f"begins on {first!r}, not its start {agv.start!r}")
-
     steps = steps_of(problem, plan)
-    for step, (before, after) in enumerate(pairwise(steps), 1):
-        if violation := problem.rules.violation(problem.layout, before, after):
-            culprit = problem.agvs[violation.agvs[0]].id
-            raise InvalidPlanError(culprit, step, _explain(problem, violation, before, after))
-
-    for agv in problem.agvs:
-        path = plan.paths[agv.id]
-        if agv.goal not in (None, path[-1]):
-            cause = f"ends on {path[-1]!r}, not its goal {agv.goal!r}"
-            raise InvalidPlanError(agv.id, arrival_step(path), cause)
+    verify_steps(problem, steps)
     return steps
+
+
+def verify_steps(problem: Problem, steps: Steps) -> None:
+    layout, name = problem.layout, problem.layout.name
+    for agv, start, first in zip(problem.agvs, problem.starts, steps[0].tolist(), strict=True):
+        if first != start:
+            cause = f"begins on {name(first)!r}, not its start {agv.start!r}"
+            raise InvalidPlanError(agv.id, 0, cause)
+
+    if step := layout.native.first_bad_step(problem.rules.allow_rotation, steps):
+        before, after = map(tuple, steps[step - 1 : step + 1].tolist())
+        violation = problem.rules.violation(layout, before, after)
+        assert violation, "the compiled rules of motion are these"
+        culprit = problem.agvs[violation.agvs[0]].id
+        raise InvalidPlanError(culprit, step, _explain(problem, violation, before, after))
+
+    ends = steps[-1].tolist()
+    for number, goal in problem.goals.items():
+        if ends[number] != goal:
+            cause = f"ends on {name(ends[number])!r}, not its goal {name(goal)!r}"
+            step = arrival_step(steps[:, number].tolist())
+            raise InvalidPlanError(problem.agvs[number].id, step, cause)
 
 
 def implied_problem(

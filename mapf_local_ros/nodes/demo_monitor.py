@@ -9,10 +9,16 @@ class DemoMonitor:
     def __init__(self, runtime: Runtime, goals: int) -> None:
         self._goals = goals
         self._arrived: set[str] = set()
+        self._has_plan = False
         runtime.node.create_subscription(msg.FleetPlan, "fleet_plan", self._on_plan, LATEST)
         runtime.node.create_subscription(msg.GoalStatus, "goal_status", self._on_status, HISTORY)
 
+    @property
+    def has_shown_all(self) -> bool:
+        return len(self._arrived) == self._goals and (self._has_plan or not self._goals)
+
     def _on_plan(self, plan: msg.FleetPlan) -> None:
+        self._has_plan = True
         figures = plan.initial_makespan, plan.makespan, plan.lower_bound, plan.stopped_by
         print(summarise(*figures), flush=True)
 

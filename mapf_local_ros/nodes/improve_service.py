@@ -84,7 +84,7 @@ class ImproveService:
     def _options(self, asked: msg.SearchOptions) -> SearchOptions:
         if asked.time_limit > self._max_time_limit:
             raise InputError(f"time_limit must be at most {self._max_time_limit}")
-        names = ("improve", "time_limit", "radius", "distance", "passes")
+        names = ("improve", "objective", "time_limit", "radius", "distance", "passes")
         given = {name: value for name in names if (value := getattr(asked, name))}
         if asked.radius == msg.SearchOptions.RADIUS_ZERO:
             given["radius"] = 0

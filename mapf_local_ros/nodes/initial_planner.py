@@ -1,4 +1,4 @@
-"""Serves `initial_plan` with the rule-based planner."""
+"""Serves `initial_plan` with the priority rules and, behind them, the complete planner."""
 
 import threading
 import time
@@ -29,7 +29,7 @@ Response: TypeAlias = InitialPlan.Response
 class Settings(Parameters):
     initial: str = parameter("auto", "Which planner answers.", one_of(INITIAL_PLANNERS))
     time_limit: float = parameter(10.0, "Seconds to answer in, unless a request says.", POSITIVE)
-    seed: int = parameter(0, "Seeds the order in which AGVs are pushed.", NOT_NEGATIVE)
+    seed: int = parameter(0, "Seeds the planner's random choices.", NOT_NEGATIVE)
 
 
 class InitialPlanner:

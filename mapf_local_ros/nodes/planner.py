@@ -10,7 +10,13 @@ from mapf_local_ros import msg
 from mapf_local_ros.api import Solution
 from mapf_local_ros.execution.coordinator import Coordinator
 from mapf_local_ros.execution.traffic import TrafficSettings
-from mapf_local_ros.improve.options import DISTANCES, IMPROVERS, SearchOptions
+from mapf_local_ros.improve.options import (
+    DISTANCES,
+    IMPROVERS,
+    MAX_THREADS,
+    OBJECTIVES,
+    SearchOptions,
+)
 from mapf_local_ros.improve.paper import MAX_RADIUS
 from mapf_local_ros.model.errors import InputError
 from mapf_local_ros.nodes import conversions
@@ -34,6 +40,9 @@ TICK_SECONDS = 0.05
 @dataclass(frozen=True)
 class Settings(Parameters):
     improve: str = parameter(SearchOptions.improve, "How plans are shortened.", one_of(IMPROVERS))
+    objective: str = parameter(SearchOptions.objective, "What is shortened.", one_of(OBJECTIVES))
+    threads: int = parameter(1, "Threads for one search.", between(1, MAX_THREADS))
+    seed: int = parameter(0, "Seeds the search's random choices.", NOT_NEGATIVE)
     time_limit: float = parameter(1.0, "Seconds for shortening one plan.", POSITIVE)
     radius: int = parameter(
         SearchOptions.radius, "The radius of the paper's search.", between(0, MAX_RADIUS)
@@ -66,6 +75,9 @@ class Planner:
         settings = declare(node, Settings)
         options = SearchOptions(
             improve=settings.improve,
+            objective=settings.objective,
+            threads=settings.threads,
+            seed=settings.seed,
             time_limit=settings.time_limit,
             radius=settings.radius,
             distance=settings.distance,

@@ -151,7 +151,9 @@ def demo(folder, *flags):
 def test_the_demo(tmp_path):
     done = demo(tmp_path, "--time-scale", 100)
     assert done.returncode == 0, done.stderr
-    assert re.search(r"first makespan \d+ → improved \d+ → lower bound 26", done.stdout)
+    figures = re.search(r"first makespan (\d+) → improved (\d+) → lower bound (\d+)", done.stdout)
+    first, improved, bound = map(int, figures.groups())
+    assert first >= improved >= bound >= 26
     assert "[10/10]" in done.stdout
     assert "10 of 10 AGVs arrived" in done.stderr
     assert list(tmp_path.iterdir()) == []

@@ -47,6 +47,7 @@ def test_options_are_obeyed(nodes):
     assert makespan(*two_lanes, improve="none") == 4
     assert makespan(*two_lanes, improve="paper", radius=msg.SearchOptions.RADIUS_ZERO) == 3
     assert makespan(*two_lanes, improve="paper") == 2
+    assert makespan(*two_lanes, objective="sum-of-costs") == 2
     assert makespan("ABC", no_goal="a") == 0
     assert makespan("AB BC CA", allow_rotation=True) == 1
 

@@ -5,6 +5,7 @@ import random
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from mapf_local_ros import SearchOptions, solve
@@ -108,7 +109,7 @@ def random_walk(rng, problem, length):
         for agv, end in zip(problem.agvs, steps[-1], strict=True)
     ]
     solved = Problem(problem.layout, agvs, problem.rules)
-    return solved, steps_of(solved, plan_of(solved, steps))
+    return solved, steps_of(solved, plan_of(solved, np.array(steps)))
 
 
 def grid_layout(width, height):

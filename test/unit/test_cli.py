@@ -1,4 +1,6 @@
 import json
+import os
+import pty
 import subprocess
 import sys
 
@@ -85,3 +87,14 @@ assert main(["solve", {str(WAREHOUSE)!r}, "--improve", "none", "-o", "plan.json"
 print([name for name in sys.modules if name.startswith(("rcl", "rosidl", "mapf_local_ros.msg"))])
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"
+
+
+def test_progress_shows_on_a_terminal_only(capsys):
+    command = ["solve", str(WAREHOUSE), "--initial", "rule", "--work-limit", "1", "-o", "plan.json"]
+    assert main(command) == 0
+    assert "\r" not in capsys.readouterr().err
+    screen, terminal = pty.openpty()
+    subprocess.run([sys.executable, "-m", "mapf_local_ros", *command], stderr=terminal, check=True)
+    assert b"  lower bound " in os.read(screen, 4096)
+    os.close(screen)
+    os.close(terminal)

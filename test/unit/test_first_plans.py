@@ -6,8 +6,17 @@ from dataclasses import replace
 import networkx as nx
 import pytest
 
-from mapf_local_ros import InfeasibleError, SearchOptions, UndecidedError, load_layout, solve
+from mapf_local_ros import (
+    InfeasibleError,
+    SearchOptions,
+    UndecidedError,
+    _native,
+    load_layout,
+    solve,
+)
+from mapf_local_ros.model.budget import MILLISECOND, Budget
 from mapf_local_ros.model.problem import Problem
+from mapf_local_ros.model.verifier import verify_steps
 from mapf_local_ros.sim.fleet import random_fleet
 from support.problems import (
     SHARED,
@@ -17,6 +26,7 @@ from support.problems import (
     numbered_layout,
     problem_of,
     random_problem,
+    random_walk,
     reachable,
     strong_layout,
 )
@@ -182,3 +192,35 @@ def test_a_tenth_full_fleet_on_each_plant_layout(initial):
         layout = load_layout(file)
         problem = Problem(layout, random_fleet(layout, round(len(layout.nodes) / 10), seed=0))
         assert is_feasible(problem, initial, memory_limit=1e-9)
+
+
+@pytest.mark.parametrize("rule", ["pibt", "priority", "negotiation"])
+def test_each_quick_rule_gives_valid_plans_on_any_digraph(rule):
+    solved = Counter()
+    for seed in range(400):
+        rng = random.Random(seed)
+        layout = rng.choice([any_layout, strong_layout])(rng, rng.randint(4, 12))
+        agvs = rng.randint(1, len(layout.nodes) - 1)
+        start = random_problem(rng, layout, agvs, seed % 2 == 0, no_goal=0.2)
+        problem, _ = random_walk(rng, start, 200)
+        instance, budget = problem.instance, Budget(work=3 * MILLISECOND)
+        if rule == "pibt":
+            steps = _native.search_lacam(instance, seed, budget)
+        elif rule == "priority":
+            steps = _native.plan_by_priority(instance, 40, seed, budget)
+        else:
+            steps = _native.Negotiation(instance, None, 40, True, seed).run(budget)
+        if steps is not None:
+            verify_steps(problem, steps)
+        solved[steps is not None] += 1
+    assert solved[True] > 300
+
+
+def test_pibt_alone_is_undecided_where_it_finds_nothing():
+    assert first_plan(problem_of("A-B-C B-D", "AC CA"), "pibt").makespan >= 4
+    with pytest.raises(UndecidedError, match="PIBT found no plan"):
+        first_plan(problem_of("A-B-C-D", "AD DA"), "pibt")
+
+
+def test_an_agv_that_starts_on_a_stray_node_is_brought_in():
+    assert is_feasible(problem_of("S>T>A A-B-C B-D-E", "SC CA A"), memory_limit=1e-9)

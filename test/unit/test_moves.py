@@ -1,14 +1,14 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mapf_local_ros.model.moves import compact, moves_of
+from mapf_local_ros.model.moves import compact, earliest_steps, moves_of, one_move_a_step
 from mapf_local_ros.model.plan import plan_of
 from mapf_local_ros.model.verifier import verify
 from support.problems import any_layout, plan_from, problem_of, random_problem, random_walk
 
 
 def compacted(problem, paths):
-    steps = compact(problem.starts, moves_of(verify(problem, plan_from(paths))))
+    steps = compact(problem, verify(problem, plan_from(paths)))
     return " ".join(map("".join, plan_of(problem, steps).paths.values()))
 
 
@@ -25,5 +25,8 @@ def test_a_round_trip_goes_unless_it_made_way():
 def test_compaction_is_valid_and_no_longer(rng, rotation):
     start = random_problem(rng, any_layout(rng, 6), rng.randint(1, 5), rotation)
     problem, steps = random_walk(rng, start, 80)
-    shorter = compact(problem.starts, moves_of(steps))
+    shorter = compact(problem, steps)
     assert len(verify(problem, plan_of(problem, shorter))) == len(shorter) <= len(steps)
+    moves = moves_of(problem, steps)
+    for again in (earliest_steps(problem, moves), one_move_a_step(problem, moves)):
+        verify(problem, plan_of(problem, again))

@@ -25,6 +25,10 @@ from support.problems import (
 )
 
 
+def as_tuples(steps):
+    return [*map(tuple, steps.tolist())]
+
+
 def wandering(seed):
     rng = random.Random(seed)
     layout = rng.choice([strong_layout, any_layout])(rng, rng.randint(4, 9))
@@ -40,7 +44,7 @@ def test_one_pass_equals_the_oracle(distance, seed, radius):
     search = PaperSearch(problem, reference, distance, Budget())
     search.one_pass(radius)
     assert len(search.steps) == len(
-        oracle.dynamic_programming(problem, reference, radius, distance)
+        oracle.dynamic_programming(problem, as_tuples(reference), radius, distance)
     )
     plan = plan_of(problem, search.steps)
     verify(problem.layout, plan, agvs=problem.agvs, allow_rotation=problem.rules.allow_rotation)
@@ -53,7 +57,8 @@ def test_descent_ends_where_the_oracle_gains_nothing(distance, seed, radius):
     problem, reference = wandering(seed)
     search = PaperSearch(problem, reference, distance, Budget())
     assert search.descend(radius) in (Stop.OPTIMAL, Stop.LOCAL_OPTIMUM)
-    assert oracle.neighbourhood_search(problem, search.steps, radius, distance) == search.steps
+    result = as_tuples(search.steps)
+    assert oracle.neighbourhood_search(problem, result, radius, distance) == result
 
 
 @pytest.mark.parametrize(("rotation", "makespan"), [(True, 1), (False, 2)])

@@ -1,7 +1,12 @@
+import itertools
+import random
+
+import numpy as np
 import pytest
 
 from mapf_local_ros import Agv, InvalidPlanError, Lane, Layout, Node, Plan, verify
-from support.problems import layout_of, plan_from
+from mapf_local_ros.model.rules import Rules
+from support.problems import any_layout, layout_of, plan_from
 
 LAYOUT = layout_of("A>B>C>A C-D-E")
 
@@ -61,3 +66,17 @@ def test_against_a_fleet(paths, cause):
 def test_a_shared_start_is_a_fault_of_the_plan():
     with pytest.raises(InvalidPlanError, match="'b', step 0: shares node 'A' with AGV 'a'"):
         verify(LAYOUT, Plan({"a": ["A"], "b": ["A", "B"]}))
+
+
+@pytest.mark.parametrize("rotation", [False, True])
+def test_the_compiled_rules_of_motion_are_the_python_ones(rotation):
+    verdicts = set()
+    for seed in range(40):
+        rng = random.Random(seed)
+        layout, before = any_layout(rng, 5), tuple(rng.sample(range(5), 4))
+        for after in itertools.product(range(5), repeat=4):
+            violation = Rules(rotation).violation(layout, before, after)
+            step = layout.native.first_bad_step(rotation, np.array([before, after]))
+            assert step == (violation is not None)
+            verdicts.add(violation and violation.breach)
+    assert len(verdicts) == (4 if rotation else 5)

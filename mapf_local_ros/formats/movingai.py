@@ -1,0 +1,87 @@
+"""The grid maps and scenarios of the MovingAI benchmark. A cell's id is "x,y"."""
+
+import re
+
+from mapf_local_ros.formats.files import FileName
+from mapf_local_ros.model.errors import InputError, ItemError
+from mapf_local_ros.model.layout import Lane, Layout, Node
+from mapf_local_ros.model.problem import Agv, check_fleet
+
+PASSABLE = frozenset(".GS")
+BLOCKED = frozenset("@OTW")
+SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1))
+
+
+def is_map(text: str) -> bool:
+    return bool(re.match(r"\s*(type[ \t]+\w|(height|width)[ \t]+\d)", text, re.IGNORECASE))
+
+
+def is_scenario(text: str) -> bool:
+    return bool(re.match(r"\s*(version[ \t]+\d|\d+[ \t]+\S+[ \t]+\d)", text, re.IGNORECASE))
+
+
+def parse_map(text: str, file: FileName) -> Layout:
+    """Cells are 1 m apart, and joined to their four neighbours both ways."""
+    lines = _filled_lines(text)
+    size = {}
+    while lines and lines[0][1].lower() != "map":
+        number, line = lines.pop(0)
+        match line.lower().split():
+            case ["height" | "width" as key, value] if _is_count(value):
+                size[key] = int(value)
+            case ["type", _]:
+                pass
+            case _:
+                raise InputError(
+                    f"{file}:{number}: expected height, width or map, found {line!r:.60}"
+                )
+    if not lines or len(size) < 2:
+        raise InputError(f"{file}: a map needs a height, a width and then a line that says map")
+    rows = lines[1:]
+    if len(rows) != size["height"]:
+        raise InputError(f"{file}: the height is {size['height']}, but there are {len(rows)} rows")
+    cells: dict[tuple[int, int], str] = {}
+    for y, (number, row) in enumerate(rows):
+        if len(row) != size["width"]:
+            raise InputError(f"{file}:{number}: {len(row)} cells, but the width is {size['width']}")
+        if unknown := set(row) - PASSABLE - BLOCKED:
+            raise InputError(f"{file}:{number}: {min(unknown)!r} is no kind of cell")
+        cells |= {(x, y): f"{x},{y}" for x, cell in enumerate(row) if cell in PASSABLE}
+    lanes = (
+        Lane(name, cells[x + across, y + down])
+        for (x, y), name in cells.items()
+        for across, down in SIDES
+        if (x + across, y + down) in cells
+    )
+    return Layout((Node(name, cell) for cell, name in cells.items()), lanes)
+
+
+def parse_scenario(text: str, file: FileName, layout: Layout, count: int | None) -> list[Agv]:
+    """The first `count` rows, or all. The AGVs are numbered from 0."""
+    lines = _filled_lines(text)
+    rows = lines[lines[0][1].lower().startswith("version") :][:count]
+    agvs: list[Agv] = []
+    for number, line in rows:
+        # From the end, as a map's name may hold spaces.
+        columns = line.split()
+        places = columns[-5:-1]
+        if len(columns) < 9 or not all(map(_is_count, columns[-7:-1])):
+            raise InputError(
+                f"{file}:{number}: expected nine columns, with whole numbers for the start and "
+                "the goal in columns 5 to 8"
+            )
+        agvs.append(Agv(str(len(agvs)), "{},{}".format(*places[:2]), "{},{}".format(*places[2:])))
+    try:
+        check_fleet(layout, agvs)
+    except ItemError as error:
+        raise InputError(f"{file}:{rows[int(error.place[1])][0]}: {error.cause}") from None
+    return agvs
+
+
+def _filled_lines(text: str) -> list[tuple[int, str]]:
+    stripped = (line.strip() for line in text.splitlines())
+    return [(number, line) for number, line in enumerate(stripped, 1) if line]
+
+
+def _is_count(text: str) -> bool:
+    return bool(re.fullmatch("[0-9]{1,9}", text))

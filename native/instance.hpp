@@ -1,0 +1,76 @@
+// A problem as the searches see it, with each AGV's distance to its goal from every node.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+#include "graph.hpp"
+#include "motion.hpp"
+
+namespace mapf {
+
+using Hops = std::uint16_t;
+constexpr Hops kUnreachable = 0xffff;
+
+// Breadth-first distances from the nodes in `queue`, as far as `limit`. `hops` must hold
+// kUnreachable. The queue ends up holding every node reached.
+inline void fill_hops(const Adjacency& lanes, std::vector<Node>& queue, Hops* hops,
+                      int limit = kUnreachable) {
+  for (Node origin : queue) hops[origin] = 0;
+  for (std::size_t head = 0; head < queue.size() && hops[queue[head]] < limit; ++head) {
+    const Hops further = std::min(hops[queue[head]] + 1, kUnreachable - 1);
+    for (Node next : lanes[queue[head]]) {
+      if (hops[next] != kUnreachable) continue;
+      hops[next] = further;
+      queue.push_back(next);
+    }
+  }
+}
+
+class Instance {
+ public:
+  // An AGV whose goal is kNoNode may end anywhere in the strongly connected component of its node
+  // in `rests`, so that it is never left in a trap.
+  Instance(Graph lanes, Rules motion, std::vector<Node> from, std::vector<Node> to,
+           const std::vector<Node>& rests)
+      : graph(std::move(lanes)),
+        rules(motion),
+        starts(std::move(from)),
+        goals(std::move(to)),
+        agvs(static_cast<int>(starts.size())),
+        hops_(starts.size() * graph.size, kUnreachable) {
+    std::vector<Node> queue;
+    for (int agv = 0; agv < agvs; ++agv) {
+      Hops* row = hops_.data() + static_cast<std::size_t>(agv) * graph.size;
+      queue.assign(1, goals[agv] == kNoNode ? rests[agv] : goals[agv]);
+      fill_hops(graph.predecessors, queue, row);
+      if (goals[agv] != kNoNode) continue;
+      // The component: the nodes that lead to the rest, and that it leads to.
+      std::vector<Hops> onward(graph.size, kUnreachable);
+      queue.resize(1);
+      fill_hops(graph.successors, queue, onward.data());
+      auto outside = [&](Node node) { return row[node] == kUnreachable; };
+      queue.erase(std::remove_if(queue.begin(), queue.end(), outside), queue.end());
+      std::fill_n(row, graph.size, kUnreachable);
+      fill_hops(graph.predecessors, queue, row);
+    }
+  }
+
+  const Hops* to_goal(int agv) const {
+    return hops_.data() + static_cast<std::size_t>(agv) * graph.size;
+  }
+  int trip(int agv) const { return to_goal(agv)[starts[agv]]; }
+
+  const Graph graph;
+  const Rules rules;
+  const std::vector<Node> starts;
+  const std::vector<Node> goals;
+  const int agvs;
+
+ private:
+  std::vector<Hops> hops_;
+};
+
+}  // namespace mapf

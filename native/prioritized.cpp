@@ -1,0 +1,31 @@
+#include "prioritized.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+#include "reservations.hpp"
+
+namespace mapf {
+
+Plan plan_by_priority(const Instance& instance, int horizon, Random& random, Budget& budget) {
+  std::vector<int> order(instance.agvs);
+  std::iota(order.begin(), order.end(), 0);
+  random.shuffle(order);
+  std::stable_sort(order.begin(), order.end(),
+                   [&](int left, int right) { return instance.trip(left) > instance.trip(right); });
+  Reservations table(instance, horizon, random, budget);
+  for (auto next = order.begin(); next != order.end();) {
+    Path path = table.find_path(*next, horizon);
+    if (!path.empty()) {
+      table.add(*next++, std::move(path));
+      continue;
+    }
+    std::for_each(order.begin(), next, [&](int agv) { table.remove(agv); });
+    std::rotate(order.begin(), next, next + 1);
+    next = order.begin();
+  }
+  return Plan::of(table.paths());
+}
+
+}  // namespace mapf
