@@ -33,11 +33,7 @@ class Lns {
     for (int seed = pick_seed(); seed != kNobody; seed = pick_seed()) {
       size_ = kSmallestGroup + random_.below(kLargestGroup - kSmallestGroup + 1);
       group_.assign(1, seed);
-      if (selection_ == Selection::kCrossing) {
-        gather_crossing(seed);
-      } else {
-        gather_in_the_way();
-      }
+      gather_in_the_way();
       replan(seed);
     }
   }
@@ -87,16 +83,6 @@ class Lns {
         gather(node, step);
         gather(node, step - 1);
       }
-    }
-  }
-
-  // Those who use a node of the seed's path, nearest in time first.
-  void gather_crossing(int seed) {
-    const int step = random_.below(cost(seed) + 1);
-    const Node node = paths_[seed][step];
-    for (int gap = 1; gap <= table_.horizon && group_.size() < size_; ++gap) {
-      if (step - gap >= 0) gather(node, step - gap);
-      if (step + gap <= table_.horizon) gather(node, step + gap);
     }
   }
 

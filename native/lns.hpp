@@ -8,9 +8,8 @@
 namespace mapf {
 
 enum class Selection {
-  kLatest,    // an AGV that arrives last, and those in its way; it must arrive sooner
-  kDelayed,   // any delayed AGV, and those in its way; their sum of costs must not grow
-  kCrossing,  // AGVs that pass one place; likewise
+  kLatest,   // an AGV that arrives last, and those in its way; it must arrive sooner
+  kDelayed,  // any delayed AGV, and those in its way; their sum of costs must not grow
 };
 
 // No AGV will arrive after `horizon`. Ends with Exhausted, or once no AGV is delayed; `plan` is

@@ -211,9 +211,7 @@ void define_searches(py::module_& module) {
              [](const Instance& instance, const Array& steps, const std::string& selection,
                 int horizon, std::uint64_t seed, const py::object& limits) {
                static const std::map<std::string, Selection> kSelections = {
-                   {"latest", Selection::kLatest},
-                   {"delayed", Selection::kDelayed},
-                   {"crossing", Selection::kCrossing}};
+                   {"latest", Selection::kLatest}, {"delayed", Selection::kDelayed}};
                Plan plan = read_solution(steps, instance);
                require_in_reach(instance, horizon);
                require(plan.length() <= horizon, "the plan ends after the horizon");

@@ -9,9 +9,9 @@ namespace {
 
 // In lanes of detour. History counts only where a cell is in use: charging it always, as chip
 // routers do, drives AGVs out of the very corridors that they all need.
-constexpr int kSharingCost = 6;
-constexpr int kHistoryStep = 3;
-constexpr int kMaxHistory = 1000;
+constexpr int kSharingCost = 3;
+constexpr int kHistoryStep = 1;
+constexpr int kMaxHistory = 10000;
 constexpr int kHistoryKeptPercent = 70;
 // Most conflicts are settled within a few steps of them. Each doubling of the window is rarer.
 constexpr int kSmallestWindow = 3;

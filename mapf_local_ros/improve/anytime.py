@@ -67,7 +67,7 @@ def methods_for(context: Context) -> list[Method]:
         selections = ["latest", "delayed"]
     else:
         kinds = [NegotiateHastily, ExactSumOfCosts]
-        selections = ["delayed", "crossing"] * context.options.threads
+        selections = ["delayed"] * context.options.threads
     kinds += [PaperUnbounded, PaperWindow, PaperSubset, ExactWindow]
     return [
         *(kind(context, seed()) for kind in kinds),

@@ -164,7 +164,7 @@ class ExactSumOfCosts(_Exact):
     """Asks for a plan with a lower sum of costs, until there is none."""
 
     name = "exact"
-    weight = 6.0
+    weight = 30.0
     MAX_DELAY = 200
 
     def __init__(self, context: Context, seed: int) -> None:

@@ -9,7 +9,7 @@ class Replan(Method):
     def __init__(self, context: Context, seed: int, selection: str) -> None:
         super().__init__(context, seed)
         self.name = f"replan {selection}"
-        self.weight = 1.0 if context.for_makespan else 10.0
+        self.weight = 1.0 if context.for_makespan else 20.0
         self._selection = selection
 
     def least_work(self, best: Best) -> float | None:

@@ -80,7 +80,7 @@ def small(seed):
         PaperUnbounded,
         PaperWindow,
         PaperSubset,
-        *(partial(Replan, selection=name) for name in ("latest", "delayed", "crossing")),
+        *(partial(Replan, selection=name) for name in ("latest", "delayed")),
         *(
             pytest.param(kind, marks=needs_sat)
             for kind in (
