@@ -56,7 +56,7 @@ def _run(flags: Namespace) -> int:
     if flags.footprint is None:
         flags.footprint = 0.0 if flags.layout else EXAMPLE_FOOTPRINT
     if flags.time_scale is None:
-        lengths = [layout.length(lane) for lane in layout.open_lanes.values()] or [1.0]
+        lengths = layout.lengths.values() or [1.0]
         flags.time_scale = min(1000, math.ceil(LANES_PER_SECOND * statistics.fmean(lengths)) or 1)
 
     stopping = stop_on_signals()

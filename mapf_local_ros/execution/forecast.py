@@ -1,16 +1,16 @@
 """When each AGV will arrive and depart, if all drive at full speed and keep the visit order."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from mapf_local_ros.execution.visit_order import VisitOrder
 from mapf_local_ros.model.layout import Layout, travel_time
-from mapf_local_ros.model.moves import moves_of
+from mapf_local_ros.model.moves import Drive, moves_of, with_movers
 from mapf_local_ros.model.plan import Steps
 from mapf_local_ros.model.problem import Problem
 
 
-@dataclass
+@dataclass(slots=True)
 class TimedVisit:
     """Times in seconds. The last visit has no departure."""
 
@@ -22,38 +22,40 @@ class TimedVisit:
 Schedule = dict[str, list[TimedVisit]]
 
 
+class Outset(NamedTuple):
+    """Where an AGV's forecast begins."""
+
+    node: int
+    speed: float
+    free_since: float = 0.0  # when it could first leave the node
+    under_way: bool = False
+
+
 def schedule_of(problem: Problem, steps: Steps) -> Schedule:
     """The times of a whole plan, from 0."""
-    order = VisitOrder()
-    for agv, start in zip(problem.agvs, problem.starts, strict=True):
-        order.place(agv.id, start)
-    order.extend(moves_of(problem, steps))
-    speeds = {agv.id: agv.max_speed for agv in problem.agvs}
-    return forecast(problem.layout, order, speeds, dict.fromkeys(speeds, 0.0), now=0.0)
+    fleet = list(zip(problem.agvs, problem.starts, strict=True))
+    outsets = [Outset(start, agv.max_speed) for agv, start in fleet]
+    drives = with_movers(problem.starts, moves_of(problem, steps))
+    visits = forecast(problem.layout, outsets, drives, now=0.0)
+    return {agv.id: timed for agv, timed in zip(problem.agvs, visits, strict=True)}
 
 
 def forecast(
-    layout: Layout,
-    order: VisitOrder,
-    speeds: Mapping[str, float],
-    free_since: Mapping[str, float],
-    now: float,
-) -> Schedule:
-    """`free_since`: when each AGV could first leave the node that it last reached."""
-    schedule = {
-        agv: [TimedVisit(layout.name(track.nodes[0]), free_since[agv])]
-        for agv, track in order.tracks.items()
-    }
-    cleared: dict[int, float] = {}
-    for drives in order.drives():
-        # The AGVs of a rotation set off together.
-        depart = max(max(schedule[agv][-1].arrive, cleared.get(to, 0.0)) for agv, _, to in drives)
+    layout: Layout, outsets: Sequence[Outset], moves: Iterable[list[Drive]], now: float
+) -> list[list[TimedVisit]]:
+    visits = [[TimedVisit(layout.name(each.node), each.free_since)] for each in outsets]
+    # An AGV that is under way left in the past; every other departure lies ahead.
+    ready = [each.free_since if each.under_way else max(each.free_since, now) for each in outsets]
+    cleared = [0.0] * len(layout.nodes)
+    lengths = layout.lengths
+    for drives in moves:
+        depart = 0.0
+        for agv, _, target in drives:  # the AGVs of a rotation set off together
+            depart = max(depart, ready[agv], cleared[target])
         for agv, source, target in drives:
-            visits, track = schedule[agv], order.tracks[agv]
-            under_way = len(visits) == 1 and track.released > track.reached
-            visits[-1].depart = leaves = depart if under_way else max(depart, now)
             lane = layout.open_lanes[source, target]
-            seconds = travel_time(layout.length(lane), lane.max_speed, speeds[agv])
-            cleared[source] = max(leaves + seconds, now)
-            visits.append(TimedVisit(lane.target, cleared[source]))
-    return schedule
+            seconds = travel_time(lengths[source, target], lane.max_speed, outsets[agv].speed)
+            ready[agv] = cleared[source] = max(depart + seconds, now)
+            visits[agv][-1].depart = depart
+            visits[agv].append(TimedVisit(lane.target, ready[agv]))
+    return visits

@@ -4,7 +4,7 @@ import itertools
 import math
 from dataclasses import dataclass
 
-from mapf_local_ros.execution.forecast import TimedVisit, forecast
+from mapf_local_ros.execution.forecast import Outset, TimedVisit, forecast
 from mapf_local_ros.execution.routes import AgvState, Route, Waypoint
 from mapf_local_ros.execution.visit_order import VisitOrder
 from mapf_local_ros.model.layout import Layout
@@ -105,8 +105,17 @@ class Traffic:
         """The routes that changed since the last call."""
         if not self._changed:
             return []
-        free_since = {agv: follower.free_since for agv, follower in self._followers.items()}
-        schedule = forecast(self.layout, self.order, self.speeds, free_since, now)
+        outsets = [
+            Outset(
+                track.nodes[0],
+                self.speeds[agv],
+                self._followers[agv].free_since,
+                under_way=track.released > track.reached,
+            )
+            for agv, track in self.order.tracks.items()
+        ]
+        visits = forecast(self.layout, outsets, self.order.drives(), now)
+        schedule = dict(zip(self.order.tracks, visits, strict=True))
         changed, self._changed = self._changed, set()
         return [self._next_version(agv, schedule[agv]) for agv in sorted(changed)]
 

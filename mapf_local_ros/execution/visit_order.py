@@ -7,9 +7,10 @@ safe under any delay, and without rotations it cannot deadlock (Hönig et al., 2
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
-from mapf_local_ros.model.moves import Move, with_movers
+from mapf_local_ros.model.moves import Drive, Move, with_movers
 
 
 class Visit(NamedTuple):
@@ -102,11 +103,10 @@ class VisitOrder:
             track.turns.popleft()
             track.reached += 1
 
-    def drives(self) -> Iterator[list[tuple[str, int, int]]]:
-        """The moves not yet finished, in order, as (AGV, source, target) of those who take part."""
+    def drives(self) -> Iterator[list[Drive]]:
+        """The moves not yet finished, in order. AGVs are numbered in the order of `tracks`."""
         by_turn = defaultdict(list)
-        for agv, track in self.tracks.items():
-            nodes = list(track.nodes)
-            for turn, source, target in zip(track.turns, nodes, nodes[1:], strict=False):
+        for agv, track in enumerate(self.tracks.values()):
+            for turn, (source, target) in zip(track.turns, pairwise(track.nodes), strict=True):
                 by_turn[turn].append((agv, source, target))
         return (by_turn[turn] for turn in sorted(by_turn))

@@ -14,7 +14,7 @@ import numpy as np
 from mapf_local_ros.improve.exact import ExactSubset, ExactSumOfCosts, ExactWhole, ExactWindow
 from mapf_local_ros.improve.lns import Replan
 from mapf_local_ros.improve.method import Best, Context, Finding, Method
-from mapf_local_ros.improve.negotiation import Negotiate, NegotiateHastily
+from mapf_local_ros.improve.negotiation import Negotiate, NegotiateHastily, NegotiateWindow
 from mapf_local_ros.improve.options import SearchOptions
 from mapf_local_ros.improve.paper_methods import (
     PaperSubset,
@@ -68,7 +68,7 @@ def methods_for(context: Context) -> list[Method]:
     else:
         kinds = [NegotiateHastily, ExactSumOfCosts]
         selections = ["delayed"] * context.options.threads
-    kinds += [PaperUnbounded, PaperWindow, PaperSubset, ExactWindow]
+    kinds += [NegotiateWindow, PaperUnbounded, PaperWindow, PaperSubset, ExactWindow]
     return [
         *(kind(context, seed()) for kind in kinds),
         *(Replan(context, seed(), selection) for selection in selections),

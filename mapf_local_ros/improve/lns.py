@@ -1,8 +1,9 @@
 """Turns of the large-neighbourhood search in native/lns.hpp."""
 
 from mapf_local_ros import _native
-from mapf_local_ros.improve.method import MAX_HORIZON, Best, Context, Finding, Method
+from mapf_local_ros.improve.method import Best, Context, Finding, Method
 from mapf_local_ros.model.budget import Budget
+from mapf_local_ros.model.plan import MAX_HORIZON
 
 
 class Replan(Method):

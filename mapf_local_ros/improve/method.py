@@ -15,8 +15,6 @@ from mapf_local_ros.model.budget import Budget
 from mapf_local_ros.model.plan import Steps, arrival_steps
 from mapf_local_ros.model.problem import Problem
 
-MAX_HORIZON = 60_000  # the tables of the compiled searches count steps in 16 bits
-
 
 @dataclass(frozen=True)
 class Best:

@@ -1,10 +1,12 @@
 """Chooses the makespans that native/negotiation.hpp is asked to reach."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from mapf_local_ros import _native
-from mapf_local_ros.improve.method import MAX_HORIZON, Best, Context, Finding, Method
+from mapf_local_ros.improve.method import Best, Context, Finding, Method, spliced
 from mapf_local_ros.model.budget import MILLISECOND, Budget
+from mapf_local_ros.model.plan import MAX_HORIZON
 
 STEPS_DOWN = 4  # a success closes one part in so many of the gap to the lowest open horizon
 PATIENCE_GROWTH = 1.5
@@ -28,9 +30,7 @@ class Negotiate(Method):
 
     def __init__(self, context: Context, seed: int) -> None:
         super().__init__(context, seed)
-        to_goal = context.instance.to_goal
-        trips = (int(to_goal[agv, start]) for agv, start in enumerate(self.problem.starts))
-        self._nearest = max(trips)
+        self._nearest = _longest_trip(context.instance, self.problem.starts)
         self._floor = 0  # horizons below this have stalled
         self._patience = 1.0
         self._attempt: _Attempt | None = None
@@ -95,7 +95,7 @@ class NegotiateHastily(Method):
 
     name = "negotiation"
     weight = 100.0  # it gains nothing until it is done
-    ROOM = 1.5  # the horizon, over the lower bound
+    ROOM = 1.5  # the horizon, over the longest trip
 
     def __init__(self, context: Context, seed: int) -> None:
         super().__init__(context, seed)
@@ -108,10 +108,9 @@ class NegotiateHastily(Method):
 
     def run(self, best: Best, budget: Budget) -> Finding:
         if self._search is None:
-            horizon = min(best.makespan, int(self.ROOM * best.lower_bound) + 5)
-            if self.context.instance is not self.problem.instance:
-                horizon = best.makespan
             instance = self.context.instance
+            longest = _longest_trip(instance, self.problem.starts)
+            horizon = min(best.makespan, int(self.ROOM * longest) + 5)
             self._search = _native.Negotiation(instance, None, horizon, True, self.new_seed())
         steps = self._search.run(budget)
         self._work += budget.work_done
@@ -119,3 +118,44 @@ class NegotiateHastily(Method):
         if steps is not None or hopeless:
             self._done, self._search = True, None
         return Finding(steps)
+
+
+class NegotiateWindow(Method):
+    """A shorter way between two configurations, for long plans on layouts too full for the rest."""
+
+    name = "negotiation, window"
+    weight = 4.0
+
+    def __init__(self, context: Context, seed: int) -> None:
+        super().__init__(context, seed)
+        self._length = 12.0  # grows with success
+
+    def least_work(self, best: Best) -> float | None:
+        long = best.makespan > 3 * best.lower_bound + 10
+        return 10 * len(self.problem.agvs) * len(self.problem.layout.nodes) if long else None
+
+    def run(self, best: Best, budget: Budget) -> Finding:
+        problem, steps = self.problem, best.steps
+        graph, rotation = problem.layout.native, problem.rules.allow_rotation
+        while not budget.exhausted() and len(steps) > 3:
+            length = min(round(self._length), len(steps) - 1)
+            first = self.random.randint(0, len(steps) - 1 - length)
+            starts, ends = steps[first], steps[first + length]
+            instance = _native.Instance(graph, rotation, starts, ends, ends)
+            budget.record(MILLISECOND // 20 + 5 * instance.to_goal.size + steps.size)
+            horizon = max(_longest_trip(instance, starts.tolist()), 2 * length // 3)
+            found = None
+            if horizon < length:
+                attempt = budget.share(10_000 * len(starts) * horizon)
+                found = _native.Negotiation(instance, None, horizon, False, self.new_seed()).run(
+                    attempt
+                )
+                budget.record(attempt.work_done)
+            if found is not None:
+                steps = spliced(steps, first, first + length, found)
+            self._length = min(200, max(4, self._length * (0.95 if found is None else 1.2)))
+        return Finding(steps)
+
+
+def _longest_trip(instance: _native.Instance, starts: Sequence[int]) -> int:
+    return int(instance.to_goal[range(len(starts)), list(starts)].max())

@@ -66,7 +66,7 @@ class PaperUnbounded(_WholeFleet):
         self._solved = False
         configurations = math.perm(len(self.problem.layout.nodes), len(self.problem.agvs))
         if configurations <= self.FEW_CONFIGURATIONS:
-            self.weight = 40.0  # it is sure to end soon
+            self.weight = 100.0  # it is sure to end soon
 
     def least_work(self, best: Best) -> float | None:
         agvs, nodes = len(self.problem.agvs), len(self.problem.layout.nodes)

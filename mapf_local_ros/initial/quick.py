@@ -5,12 +5,11 @@ import math
 from mapf_local_ros import _native
 from mapf_local_ros.model.budget import MILLISECOND, Budget
 from mapf_local_ros.model.errors import UndecidedError
-from mapf_local_ros.model.plan import Steps
+from mapf_local_ros.model.plan import MAX_HORIZON, Steps
 from mapf_local_ros.model.problem import Problem
 
 # On one-way lanes an AGV that PIBT pushes off its goal owes a whole lap, and pushes others in turn.
 ONE_WAY_SHARE = 0.1
-MAX_HORIZON = 60_000
 
 
 def plan_quickly(problem: Problem, budget: Budget, seed: int) -> Steps | None:

@@ -59,7 +59,7 @@ class Layout:
                 continue
             # A route names only nodes, so of parallel lanes it stands for the shortest.
             if (rival := self.open_lanes.setdefault(ends, lane)) is not lane:
-                self.open_lanes[ends] = min(rival, lane, key=self.length)
+                self.open_lanes[ends] = min(rival, lane, key=self._length)
 
         self.successors: list[list[int]] = [[] for _ in self.nodes]
         self.predecessors: list[list[int]] = [[] for _ in self.nodes]
@@ -87,6 +87,11 @@ class Layout:
         return graph
 
     @cached_property
+    def lengths(self) -> dict[tuple[int, int], float]:
+        """Of the open lanes, in metres."""
+        return {ends: self._length(lane) for ends, lane in self.open_lanes.items()}
+
+    @cached_property
     def one_way_share(self) -> float:
         lanes = self.open_lanes
         return sum((target, source) not in lanes for source, target in lanes) / max(1, len(lanes))
@@ -100,14 +105,6 @@ class Layout:
     def name(self, node: int) -> str:
         return self.nodes[node].id
 
-    def length(self, lane: Lane) -> float:
-        if lane.length:
-            return lane.length
-        source, target = (
-            self.nodes[self.index[end]].position for end in (lane.source, lane.target)
-        )
-        return math.dist(source, target) if source and target else UNMEASURED_LANE_LENGTH
-
     def heading(self, source: int, target: int) -> float:
         """Radians from the x axis; 0 where the nodes have no positions."""
         here, there = self.nodes[source].position, self.nodes[target].position
@@ -120,6 +117,11 @@ class Layout:
     def steps_to(self, target: int) -> list[int]:
         """The fewest lanes from each node to `target`, or UNREACHABLE."""
         return self._steps(target, forward=False)
+
+    def _length(self, lane: Lane) -> float:
+        here = self.nodes[self.index[lane.source]].position
+        there = self.nodes[self.index[lane.target]].position
+        return lane.length or (math.dist(here, there) if here and there else UNMEASURED_LANE_LENGTH)
 
     def _steps(self, origin: int, forward: bool) -> list[int]:
         hops = self.native.hops(origin, forward).astype(int)

@@ -13,16 +13,17 @@ from mapf_local_ros.model.rules import Configuration
 Move = tuple[int, ...]
 """(source, target) for one AGV. For a rotation, its cycle with the first node repeated last."""
 
+Drive = tuple[int, int, int]
+"""(AGV, source, target)."""
+
 
 def moves_of(problem: Problem, steps: Steps) -> list[Move]:
     """A valid plan's moves, in an order in which each finds its target free."""
     return _from_drives(problem.layout.native.drives_of(steps))
 
 
-def with_movers(
-    starts: Configuration, moves: Iterable[Move]
-) -> Iterator[list[tuple[int, int, int]]]:
-    """For each move, (AGV, source, target) of everyone who takes part in it."""
+def with_movers(starts: Configuration, moves: Iterable[Move]) -> Iterator[list[Drive]]:
+    """For each move, everyone who takes part in it."""
     occupant = {node: agv for agv, node in enumerate(starts)}
     for move in moves:
         drives = [(occupant.pop(source), source, target) for source, target in pairwise(move)]

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from mapf_local_ros.model.problem import Problem
 
+MAX_HORIZON = 60_000  # the tables of the compiled searches count steps in 16 bits
+
 Steps = NDArray[np.int32]
 """Nodes by index: a row for each step from 0, and a column for each AGV."""
 

@@ -75,7 +75,9 @@ class Vehicle:
         target = layout.index.get(self._released.get(self._waypoint + 1, ""), -1)
         if (lane := layout.open_lanes.get((self.node, target))) is None:
             return False
-        at_full_speed = travel_time(layout.length(lane), lane.max_speed, self.agv.max_speed)
+        at_full_speed = travel_time(
+            layout.lengths[self.node, target], lane.max_speed, self.agv.max_speed
+        )
         self._lane_seconds = at_full_speed * self._random.uniform(1, 1 + self._delay)
         self.target, self.heading = target, layout.heading(self.node, target)
         return True

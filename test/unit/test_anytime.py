@@ -16,7 +16,7 @@ from mapf_local_ros.improve import exact, oracle
 from mapf_local_ros.improve.anytime import Anytime
 from mapf_local_ros.improve.lns import Replan
 from mapf_local_ros.improve.method import Best
-from mapf_local_ros.improve.negotiation import Negotiate, NegotiateHastily
+from mapf_local_ros.improve.negotiation import Negotiate, NegotiateHastily, NegotiateWindow
 from mapf_local_ros.improve.paper_methods import (
     PaperSubset,
     PaperUnbounded,
@@ -76,6 +76,7 @@ def small(seed):
     [
         Negotiate,
         NegotiateHastily,
+        NegotiateWindow,
         PaperWhole,
         PaperUnbounded,
         PaperWindow,
