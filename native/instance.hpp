@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <iterator>
 #include <utility>
 #include <vector>
 
@@ -31,8 +32,8 @@ inline void fill_hops(const Adjacency& lanes, std::vector<Node>& queue, Hops* ho
 
 class Instance {
  public:
-  // An AGV whose goal is kNoNode may end anywhere in the strongly connected component of its node
-  // in `rests`, so that it is never left in a trap.
+  // An AGV whose goal is kNoNode may end anywhere in the strongly connected component of its start
+  // or of its node in `rests`, so that it is never left in a new trap.
   Instance(Graph lanes, Rules motion, std::vector<Node> from, std::vector<Node> to,
            const std::vector<Node>& rests)
       : graph(std::move(lanes)),
@@ -44,16 +45,8 @@ class Instance {
     std::vector<Node> queue;
     for (int agv = 0; agv < agvs; ++agv) {
       Hops* row = hops_.data() + static_cast<std::size_t>(agv) * graph.size;
-      queue.assign(1, goals[agv] == kNoNode ? rests[agv] : goals[agv]);
-      fill_hops(graph.predecessors, queue, row);
-      if (goals[agv] != kNoNode) continue;
-      // The component: the nodes that lead to the rest, and that it leads to.
-      std::vector<Hops> onward(graph.size, kUnreachable);
-      queue.resize(1);
-      fill_hops(graph.successors, queue, onward.data());
-      auto outside = [&](Node node) { return row[node] == kUnreachable; };
-      queue.erase(std::remove_if(queue.begin(), queue.end(), outside), queue.end());
-      std::fill_n(row, graph.size, kUnreachable);
+      queue.assign(1, goals[agv]);
+      if (goals[agv] == kNoNode) queue = components_of(starts[agv], rests[agv]);
       fill_hops(graph.predecessors, queue, row);
     }
   }
@@ -70,6 +63,20 @@ class Instance {
   const int agvs;
 
  private:
+  std::vector<Node> components_of(Node one, Node other) const {
+    std::vector<Node> members;
+    for (Node origin : {one, other}) {
+      std::vector<Hops> onward(graph.size, kUnreachable), back = onward;
+      std::vector<Node> ahead{origin}, behind{origin};
+      fill_hops(graph.successors, ahead, onward.data());
+      fill_hops(graph.predecessors, behind, back.data());
+      std::copy_if(ahead.begin(), ahead.end(), std::back_inserter(members),
+                   [&](Node node) { return back[node] != kUnreachable; });
+      if (onward[other] != kUnreachable && back[other] != kUnreachable) break;
+    }
+    return members;
+  }
+
   std::vector<Hops> hops_;
 };
 

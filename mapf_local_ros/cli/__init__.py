@@ -50,8 +50,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return next(code for kind, code in EXIT_STATUS.items() if isinstance(error, kind))
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
-    except BrokenPipeError:
-        # Python would complain again when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 128 + signal.SIGPIPE
+    except OSError as error:
+        closed_pipe = isinstance(error, BrokenPipeError)
+        if not closed_pipe:
+            place = error.filename or "standard output"
+            print(f"mapf-local: {place}: {error.strerror}", file=sys.stderr)
+        if not error.filename:  # or Python would complain again when it flushes at exit
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + signal.SIGPIPE if closed_pipe else EXIT_STATUS[InputError]
     return status

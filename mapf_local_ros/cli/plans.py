@@ -19,6 +19,9 @@ from mapf_local_ros.formats.plan_file import load_plan, plan_text, save_plan
 from mapf_local_ros.improve.anytime import OnProgress, Progress
 from mapf_local_ros.improve.options import DISTANCES, IMPROVERS, OBJECTIVES, SearchOptions
 from mapf_local_ros.initial.driver import INITIAL_PLANNERS
+from mapf_local_ros.model.errors import InputError
+from mapf_local_ros.model.layout import Layout
+from mapf_local_ros.model.problem import Agv
 
 AddCommand = Callable[..., ArgumentParser]
 
@@ -84,7 +87,7 @@ def _solve(flags: Namespace) -> int:
     options = _search_options(flags)
     layout = load_layout(flags.layout)
     agvs = load_fleet(flags.fleet or flags.layout, layout, flags.agvs)
-    with _cancel_on_interrupt() as cancel, _progress_line() as on_progress:
+    with _cancel_on_interrupt() as cancel:
         solution = api.solve(
             layout,
             agvs,
@@ -92,16 +95,16 @@ def _solve(flags: Namespace) -> int:
             initial=flags.initial,
             allow_rotation=flags.allow_rotation,
             cancel=cancel,
-            on_progress=on_progress,
+            on_progress=_progress_line(),
         )
-    return _deliver(solution, flags.output)
+        return _deliver(solution, flags.output)
 
 
 def _improve(flags: Namespace) -> int:
     options = _search_options(flags)
     layout, plan = load_layout(flags.layout), load_plan(flags.plan)
-    agvs = load_fleet(flags.fleet, layout, flags.agvs) if flags.fleet else None
-    with _cancel_on_interrupt() as cancel, _progress_line() as on_progress:
+    agvs = _fleet_if_given(flags, layout)
+    with _cancel_on_interrupt() as cancel:
         solution = api.improve(
             layout,
             plan,
@@ -109,17 +112,23 @@ def _improve(flags: Namespace) -> int:
             agvs=agvs,
             allow_rotation=flags.allow_rotation,
             cancel=cancel,
-            on_progress=on_progress,
+            on_progress=_progress_line(),
         )
-    return _deliver(solution, flags.output)
+        return _deliver(solution, flags.output)
 
 
 def _verify(flags: Namespace) -> int:
     layout, plan = load_layout(flags.layout), load_plan(flags.plan)
-    agvs = load_fleet(flags.fleet, layout, flags.agvs) if flags.fleet else None
+    agvs = _fleet_if_given(flags, layout)
     api.verify(layout, plan, agvs=agvs, allow_rotation=flags.allow_rotation)
     print(f"{flags.plan}: valid, makespan {plan.makespan}, sum of costs {plan.sum_of_costs}")
     return 0
+
+
+def _fleet_if_given(flags: Namespace, layout: Layout) -> list[Agv] | None:
+    if flags.agvs is not None and not flags.fleet:
+        raise InputError("--agvs counts the AGVs of a fleet file; give --fleet too")
+    return load_fleet(flags.fleet, layout, flags.agvs) if flags.fleet else None
 
 
 def _search_options(flags: Namespace) -> SearchOptions:
@@ -129,6 +138,8 @@ def _search_options(flags: Namespace) -> SearchOptions:
 
 
 def _deliver(solution: api.Solution, output: str | None) -> int:
+    if sys.stderr.isatty():
+        print(CLEAR_LINE, end="", file=sys.stderr, flush=True)
     if output:
         save_plan(output, solution)
     else:
@@ -138,12 +149,10 @@ def _deliver(solution: api.Solution, output: str | None) -> int:
     return 0
 
 
-@contextmanager
-def _progress_line() -> Iterator[OnProgress | None]:
+def _progress_line() -> OnProgress | None:
     """On a terminal, one line that is rewritten at each gain."""
     if not sys.stderr.isatty():
-        yield None
-        return
+        return None
     began = time.monotonic()
 
     def show(news: Progress) -> None:
@@ -154,10 +163,7 @@ def _progress_line() -> Iterator[OnProgress | None]:
         width = shutil.get_terminal_size().columns
         print(CLEAR_LINE + line[: width - 1], end="", file=sys.stderr, flush=True)
 
-    try:
-        yield show
-    finally:
-        print(CLEAR_LINE, end="", file=sys.stderr, flush=True)
+    return show
 
 
 @contextmanager

@@ -31,7 +31,8 @@ class Coordinator:
         self._layouts_used = 0
         self._goals = GoalBook()
         self._suspects: set[Goal] = set()  # failed together, so now tried one by one
-        self._last_states: dict[str, AgvState] = {}
+        self._early_states: dict[str, AgvState] = {}  # from before the first layout
+        self._releases_due = False
 
     @property
     def doubts(self) -> dict[str, str]:
@@ -45,8 +46,9 @@ class Coordinator:
             self.request = None
 
     def report(self, state: AgvState, now: float) -> None:
-        self._last_states[state.agv] = state
-        if self._traffic and self._traffic.report(state, now):
+        if not self._traffic:
+            self._early_states[state.agv] = state
+        elif self._traffic.report(state, now):
             self._void_plan()
 
     def add_goal(self, goal: Goal) -> None:
@@ -58,12 +60,14 @@ class Coordinator:
             self._change_layout(self.layout, now)
         if not (traffic := self._traffic):
             return []
+        traffic.forget_strangers(now)
         for goal in self._goals.current(Status.ACTIVE):
             # A plan on its way may still move the AGV, and counts on bringing it back.
             if traffic.has_arrived(goal.agv) and not self.request and not traffic.doubts:
                 self._goals.mark(goal, Status.REACHED)
         if self._active_traffic() and not self.request:
             traffic.release(now)
+        self._releases_due = False
         return traffic.take_routes(now)
 
     def take_statuses(self) -> list[GoalStatus]:
@@ -72,7 +76,7 @@ class Coordinator:
     def request_plan(self) -> PlanRequest | None:
         """A new request if goals are waiting. Answer it with accept(), refuse() or postpone()."""
         traffic = self._active_traffic()
-        if not traffic or traffic.doubts or self.request:
+        if not traffic or traffic.doubts or self.request or self._releases_due:
             return None
         active = list(self._goals.current(Status.ACTIVE))
         new = self._admit(traffic, active)
@@ -111,6 +115,7 @@ class Coordinator:
 
     def _end_request(self, request: PlanRequest, status: Status, message: str) -> None:
         self.request = None
+        self._releases_due = True  # or a stream of goals would keep the fleet standing
         self._suspects.difference_update(request.new_goals)
         for goal in request.new_goals:
             self._goals.mark(goal, status, message)
@@ -120,13 +125,17 @@ class Coordinator:
         return self._traffic if self._traffic and self._traffic.layout is self.layout else None
 
     def _change_layout(self, layout: Layout, now: float) -> None:
-        if self._traffic and not self._traffic.at_rest:
+        old = self._traffic
+        if old and not old.at_rest:
             return
         self._layouts_used += 1
         self._traffic = Traffic(layout, f"{self._name}-{self._layouts_used}", self._settings)
         self._void_plan()
-        for state in self._last_states.values():
+        if old:
+            self._traffic.take_over(old, now)
+        for state in self._early_states.values():
             self._traffic.report(state, now)
+        self._early_states.clear()
 
     def _void_plan(self) -> None:
         self.request = None

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from mapf_local_ros.formats import syntax
+from mapf_local_ros.formats.emitter import to_json, to_yaml
 from mapf_local_ros.formats.files import FileName, write_text
 from mapf_local_ros.model.errors import InputError, ItemError, spell_place
 
@@ -103,7 +104,7 @@ def open_document(file: FileName, text: str) -> Iterator[Field]:
 
 
 def document_text(content: dict[str, Any], as_json: bool = False) -> str:
-    return syntax.dump({"format": FORMAT, **content}, as_json)
+    return (to_json if as_json else to_yaml)({"format": FORMAT, **content})
 
 
 def save_document(file: FileName, content: dict[str, Any]) -> None:

@@ -49,7 +49,7 @@ def write_text(file: FileName, text: str) -> None:
         if path.exists() and not path.is_file():
             path.write_text(text, encoding="utf-8")  # a pipe or a device cannot be replaced
         else:
-            _replace(path.resolve(), text)
+            _replace(Path(os.path.realpath(path)), text)
     except OSError as error:
         raise InputError(f"{file}: cannot be written: {error.strerror}") from error
 

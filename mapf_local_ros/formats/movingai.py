@@ -61,6 +61,8 @@ def parse_scenario(text: str, file: FileName, layout: Layout, count: int | None)
     lines = _filled_lines(text)
     rows = lines[lines[0][1].lower().startswith("version") :][:count]
     agvs: list[Agv] = []
+    positions = [node.position for node in layout.nodes if node.position] or [(0, 0)]
+    right, bottom = map(max, zip(*positions, strict=True))
     for number, line in rows:
         # From the end, as a map's name may hold spaces.
         columns = line.split()
@@ -69,6 +71,11 @@ def parse_scenario(text: str, file: FileName, layout: Layout, count: int | None)
             raise InputError(
                 f"{file}:{number}: expected nine columns, with whole numbers for the start and "
                 "the goal in columns 5 to 8"
+            )
+        if int(columns[-7]) <= right or int(columns[-6]) <= bottom:
+            size = f"{columns[-7]} by {columns[-6]}"
+            raise InputError(
+                f"{file}:{number}: this is for a map of {size}, and the layout is larger"
             )
         agvs.append(Agv(str(len(agvs)), "{},{}".format(*places[:2]), "{},{}".format(*places[2:])))
     try:

@@ -8,7 +8,6 @@ import json
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import yaml
 
@@ -19,7 +18,6 @@ Place = tuple[str | int, ...]
 MAX_DEPTH = 64
 NULLS = ("", "~", "null", "Null", "NULL")
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
-_DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 
 def parse(text: str, file: str) -> object:
@@ -47,14 +45,6 @@ def line_of(text: str, place: Place) -> int | None:
         return next((line for here, line, _ in _values(text, "") if here == place), None)
     except (yaml.YAMLError, InputError):
         return None
-
-
-def dump(document: dict[str, Any], as_json: bool) -> str:
-    if as_json:
-        return json.dumps(document, ensure_ascii=False) + "\n"
-    return yaml.dump(
-        document, Dumper=_DUMPER, default_flow_style=None, sort_keys=False, allow_unicode=True
-    )
 
 
 def _unique(pairs: list[tuple[str, object]]) -> dict[str, object]:

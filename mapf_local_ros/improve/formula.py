@@ -3,6 +3,7 @@
 import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -162,7 +163,10 @@ class Formula:
                     yield [-variable, late[step]]
         if len(flags) > most:
             top = next(self._variables)
-            yield from CardEnc.atmost(flags, most, top, encoding=EncType.kmtotalizer).clauses
+            # On the main thread the encoder takes over SIGINT, and jumps out of whatever it is in.
+            with ThreadPoolExecutor(1) as thread:
+                job = thread.submit(CardEnc.atmost, flags, most, top, encoding=EncType.kmtotalizer)
+            yield from job.result().clauses
 
     def _take_model(self) -> bool:
         """Keeps the plan. If it has a forbidden rotation, rules that out and returns False."""

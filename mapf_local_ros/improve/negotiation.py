@@ -1,11 +1,10 @@
 """Chooses the makespans that native/negotiation.hpp is asked to reach."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from mapf_local_ros import _native
 from mapf_local_ros.improve.method import Best, Context, Finding, Method, spliced
-from mapf_local_ros.model.budget import MILLISECOND, Budget
+from mapf_local_ros.model.budget import MILLISECOND, Budget, Stop
 from mapf_local_ros.model.plan import MAX_HORIZON
 
 STEPS_DOWN = 4  # a success closes one part in so many of the gap to the lowest open horizon
@@ -30,18 +29,17 @@ class Negotiate(Method):
 
     def __init__(self, context: Context, seed: int) -> None:
         super().__init__(context, seed)
-        self._nearest = _longest_trip(context.instance, self.problem.starts)
         self._floor = 0  # horizons below this have stalled
         self._patience = 1.0
         self._attempt: _Attempt | None = None
 
     def least_work(self, best: Best) -> float | None:
-        return 0 if self._bound(best) < min(best.makespan, MAX_HORIZON) else None
+        return 0 if best.lower_bound < min(best.makespan, MAX_HORIZON) else None
 
     def run(self, best: Best, budget: Budget) -> Finding:
         steps, makespan = None, best.makespan
-        while makespan > self._bound(best) and not budget.exhausted():
-            if self._attempt is None or not self._bound(best) <= self._attempt.horizon < makespan:
+        while makespan > best.lower_bound and not budget.exhausted():
+            if self._attempt is None or not best.lower_bound <= self._attempt.horizon < makespan:
                 if steps is not None:
                     break
                 self._attempt = self._begin(best)
@@ -52,14 +50,11 @@ class Negotiate(Method):
                 self._review(attempt)
                 break
             steps, makespan = found, len(found) - 1
-            self._attempt = self._tightened(attempt, makespan, self._bound(best))
+            self._attempt = self._tightened(attempt, makespan, best.lower_bound)
         return Finding(steps)
 
-    def _bound(self, best: Best) -> int:
-        return max(best.lower_bound, self._nearest)
-
     def _begin(self, best: Best) -> _Attempt:
-        bound = self._bound(best)
+        bound = best.lower_bound
         if self._floor >= best.makespan:
             self._floor = best.makespan - 1
             self._patience *= PATIENCE_GROWTH
@@ -95,7 +90,7 @@ class NegotiateHastily(Method):
 
     name = "negotiation"
     weight = 100.0  # it gains nothing until it is done
-    ROOM = 1.5  # the horizon, over the longest trip
+    ROOM = 1.5  # the horizon, over the lower bound
 
     def __init__(self, context: Context, seed: int) -> None:
         super().__init__(context, seed)
@@ -109,8 +104,7 @@ class NegotiateHastily(Method):
     def run(self, best: Best, budget: Budget) -> Finding:
         if self._search is None:
             instance = self.context.instance
-            longest = _longest_trip(instance, self.problem.starts)
-            horizon = min(best.makespan, int(self.ROOM * longest) + 5)
+            horizon = min(best.makespan, int(self.ROOM * best.lower_bound) + 5)
             self._search = _native.Negotiation(instance, None, horizon, True, self.new_seed())
         steps = self._search.run(budget)
         self._work += budget.work_done
@@ -143,19 +137,17 @@ class NegotiateWindow(Method):
             starts, ends = steps[first], steps[first + length]
             instance = _native.Instance(graph, rotation, starts, ends, ends)
             budget.record(MILLISECOND // 20 + 5 * instance.to_goal.size + steps.size)
-            horizon = max(_longest_trip(instance, starts.tolist()), 2 * length // 3)
+            horizon = max(int(instance.to_goal[range(len(starts)), starts].max()), 2 * length // 3)
             found = None
             if horizon < length:
                 attempt = budget.share(10_000 * len(starts) * horizon)
                 found = _native.Negotiation(instance, None, horizon, False, self.new_seed()).run(
                     attempt
                 )
-                budget.record(attempt.work_done)
+                budget.record(attempt.work_done, attempt.interrupted or "")
+                if attempt.interrupted is Stop.MEMORY_LIMIT:
+                    break
             if found is not None:
                 steps = spliced(steps, first, first + length, found)
             self._length = min(200, max(4, self._length * (0.95 if found is None else 1.2)))
         return Finding(steps)
-
-
-def _longest_trip(instance: _native.Instance, starts: Sequence[int]) -> int:
-    return int(instance.to_goal[range(len(starts)), list(starts)].max())

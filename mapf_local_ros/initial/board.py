@@ -109,13 +109,14 @@ class Board:
         blocked: Set[int] = frozenset(),
     ) -> int:
         """Takes the AGV on the path's first node as far as pushing others allows: to this index."""
+        rest = {node: place for place, node in enumerate(path)}
         for place, (here, ahead) in enumerate(pairwise(path)):
-            rest = path[place + 1 :]
-            if in_the_way := [node for node in rest if node in self.occupant]:
-                barred, keep_free = blocked | {here}, set(rest)
+            del rest[here]
+            if in_the_way := sorted(rest.keys() & self.occupant.keys(), key=rest.__getitem__):
+                barred = blocked | {here}
                 # Clear the way early, or those ahead get shut into a dead end.
                 for node in in_the_way:
-                    if not self.vacate(node, roads, barred, keep_free):
+                    if not self.vacate(node, roads, barred, keep_free=rest):
                         break
                 if not self.vacate(ahead, roads, barred):
                     return place

@@ -3,6 +3,7 @@
 import math
 
 from mapf_local_ros import _native
+from mapf_local_ros.initial.rule_based import check_feasible
 from mapf_local_ros.model.budget import MILLISECOND, Budget
 from mapf_local_ros.model.errors import UndecidedError
 from mapf_local_ros.model.plan import MAX_HORIZON, Steps
@@ -32,6 +33,7 @@ def plan_quickly(problem: Problem, budget: Budget, seed: int) -> Steps | None:
         return _native.plan_by_priority(instance, horizon, seed, allowance(2000))
 
     def by_negotiation() -> Steps | None:
+        check_feasible(problem)  # negotiation would take long to give up
         return _native.Negotiation(instance, None, horizon, True, seed).run(allowance(30_000))
 
     one_way = problem.layout.one_way_share > ONE_WAY_SHARE
@@ -42,6 +44,8 @@ def plan_quickly(problem: Problem, budget: Budget, seed: int) -> Steps | None:
 
 
 def plan_by_pibt(problem: Problem, budget: Budget, seed: int) -> Steps:
+    if problem.lower_bound >= MAX_HORIZON:
+        raise UndecidedError(f"PIBT plans trips of up to {MAX_HORIZON} lanes; use initial auto")
     steps = _native.search_lacam(problem.instance, seed, budget)
     if steps is None:
         why = f"stopped by: {budget.interrupted}" if budget.interrupted else "it tried every way"

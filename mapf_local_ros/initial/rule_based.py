@@ -20,9 +20,7 @@ from mapf_local_ros.model.problem import Problem
 
 def plan_by_rules(problem: Problem, budget: Budget) -> list[Move]:
     """Raises InfeasibleError with the cause, or UndecidedError outside the guaranteed class."""
-    for part in _unsolved_parts(problem, problem.starts, only_bound_agvs=True):
-        if _has_room(part):
-            _check_feasible(part)
+    check_feasible(problem)
     return without_round_trips(problem, _complete(problem, _enter_components(problem), budget))
 
 
@@ -61,11 +59,15 @@ def _has_room(problem: Problem) -> bool:
     return len(problem.layout.nodes) - len(problem.agvs) >= 2
 
 
-def _check_feasible(problem: Problem) -> None:
-    if ring := ring_of(problem.layout):
-        distances_round(problem, ring)
-    else:
-        final_configuration(problem)
+def check_feasible(problem: Problem) -> None:
+    """Raises InfeasibleError if that can be told without a search."""
+    for part in _unsolved_parts(problem, problem.starts, only_bound_agvs=True):
+        if not _has_room(part):
+            continue
+        if ring := ring_of(part.layout):
+            distances_round(part, ring)
+        else:
+            final_configuration(part)
 
 
 def _complete(problem: Problem, board: Board, budget: Budget) -> list[Move]:

@@ -51,7 +51,7 @@ class Problem:
         return self.instance_resting_near(self.starts)
 
     def instance_resting_near(self, rests: Configuration) -> _native.Instance:
-        """An AGV with no goal is to end in the strongly connected component of its rest."""
+        """An AGV with no goal may end in the strongly connected component of its start or rest."""
         rotation = self.rules.allow_rotation
         return _native.Instance(self.layout.native, rotation, self.starts, self.goal_nodes, rests)
 

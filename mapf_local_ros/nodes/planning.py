@@ -24,7 +24,7 @@ ANSWER_SHARE = 0.8  # of the timeout, that the server is asked to answer within
 class _Attempt:
     request: PlanRequest
     call: Future
-    deadline: float
+    began: float
     search: Future | None = None
     cancel: threading.Event = field(default_factory=threading.Event)
 
@@ -75,7 +75,7 @@ class Planning:
                 time_limit=self._timeout * ANSWER_SHARE,
             )
         )
-        self._attempt = _Attempt(request, call, time.monotonic() + self._timeout)
+        self._attempt = _Attempt(request, call, time.monotonic())
 
     def _continue(self, attempt: _Attempt) -> None:
         if attempt.search:
@@ -83,7 +83,7 @@ class Planning:
                 self._conclude(attempt.request, attempt.search.result().result)
         elif attempt.call.done():
             self._take_first_plan(attempt, attempt.call.result())
-        elif time.monotonic() > attempt.deadline:
+        elif time.monotonic() > attempt.began + self._timeout:
             self._postpone(attempt.request, f"initial_plan gave no answer in {self._timeout:g} s")
         elif not self._client.service_is_ready():
             self._postpone(attempt.request, "the initial_plan service went away")
@@ -122,7 +122,10 @@ class Planning:
     def _postpone(self, request: PlanRequest, cause: str) -> None:
         self._log.warning(cause, throttle_duration_sec=5.0)
         self._coordinator.postpone(request, cause)
-        self._not_before = time.monotonic() + self._retry_delay
+        # Releases paused for the attempt, so the old plan gets at least as long.
+        now = time.monotonic()
+        paused = now - self._attempt.began if self._attempt else 0
+        self._not_before = now + max(self._retry_delay, paused)
 
     def _abandon(self) -> None:
         if attempt := self._attempt:

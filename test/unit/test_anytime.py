@@ -200,7 +200,7 @@ def test_the_objectives_differ():
 def test_a_limit_leaves_a_valid_plan(limit, stop):
     layout, agvs = crowd(140, 12)
     first = solve(layout, agvs, SearchOptions(improve="none"))
-    solution = improve(layout, first, SearchOptions(**{"time_limit": math.inf} | limit))
+    solution = improve(layout, first, SearchOptions(**{"time_limit": 60} | limit))
     assert solution.stopped_by == stop
     assert solution.makespan <= first.makespan
 
@@ -223,6 +223,11 @@ def test_an_idle_agv_may_stay_in_the_trap_where_it_had_to_go():
     problem = problem_of("A>B>C B>T", "AC B")
     solution = improve(problem.layout, plan_from("AAAABC BBT"), agvs=problem.agvs)
     assert solution.paths == {"a": list("ABC"), "b": list("BT")}
+
+
+def test_an_idle_agv_is_spared_a_needless_drive_into_a_trap():
+    problem = problem_of("A>B", "A")
+    assert improve(problem.layout, plan_from("AB"), agvs=problem.agvs).paths == {"a": ["A"]}
 
 
 def test_a_solution_can_go_to_another_process():

@@ -76,6 +76,7 @@ def test_the_first_line_may_be_missing(read, kind):
         ("map", "width 3", "width three", ":3: expected height, width or map"),
         ("scenario", "\t1\t0\t1\n", "\t2\t0\t1\n", ":3: the layout has no node '2,0'"),
         ("scenario", "\t1\t0\t1\n", "\n", ":3: expected nine columns"),
+        ("scenario", "\t3\t2\t0", "\t2\t2\t0", ":2: this is for a map of 2 by 2"),
         ("lacam", "(1,0),(1,1)", "(1,0)", ":4: 1 AGVs, but step 0 has 2"),
         ("lacam", "1:", "2:", ":4: expected a line that begins '1:'"),
         ("lacam", "(1,1),", "(1,", ":4: expected cells such as (3,4)"),

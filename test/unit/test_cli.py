@@ -66,6 +66,8 @@ def test_a_fleet_file_says_who_has_no_goal(capsys):
         ("solve tee.yaml --radius -1", 2, "radius must be a whole number"),
         ("solve tee.yaml --time-limit nan", 2, "time_limit must be above 0"),
         ("solve tee.yaml --distance far", 2, "invalid choice: 'far'"),
+        ("verify tee.yaml slow.yaml --agvs 1", 2, "give --fleet too"),
+        ("solve tee.yaml -o " + "x" * 300, 2, "File name too long"),
         ("demo --agvs 999", 2, "cannot place 999 AGVs"),
         ("", 2, "required"),
         ("solve path.yaml -o out.json", 3, "no plan exists without rotation"),

@@ -18,6 +18,7 @@ from mapf_local_ros.execution.goals import Goal, Status
 from mapf_local_ros.execution.routes import AgvState
 from mapf_local_ros.model.errors import InvalidPlanError
 from mapf_local_ros.sim.fleet import Fleet
+from mapf_local_ros.sim.vehicle import Vehicle
 from support.problems import layout_of, plan_from, problem_of, random_problem, strong_layout
 
 AS_IS = SearchOptions(improve="none")
@@ -143,6 +144,9 @@ def test_an_agv_off_its_route_halts_releases_until_it_has_settled():
     for now in (10, 12):
         floor.coordinator.report(AgvState("x", "Y"), now)
     floor.run(10)
+    assert "yet to take its new route" in floor.coordinator.doubts["x"]
+    floor.coordinator.report(AgvState("x", "Y", floor.routes["x"].id), 22)
+    floor.run(10)
     assert (floor.status("a"), floor.released("x")) == (Status.REACHED, "Y")
 
 
@@ -216,3 +220,69 @@ def test_a_new_layout_waits_for_what_is_released():
     floor.run(15)
     assert floor.fleet.vehicles["a"].visited == set("ABCDXG")
     assert floor.status("a") is Status.REACHED
+
+
+def test_an_agv_that_is_pushed_back_is_not_taken_for_a_late_message():
+    floor = Floor(problem_of("A>B>C X>B-Y", "AC X"))
+    floor.run(5)
+    del floor.fleet.vehicles["a"]
+    for now in (5, 7):
+        floor.coordinator.report(AgvState("a", "B", floor.routes["a"].id, 1), now)
+    floor.coordinator.add_goal(Goal("x", "x", "B"))
+    floor.run(5)
+    assert (floor.released("a"), floor.released("x")) == ("B", "X")
+
+
+@pytest.mark.parametrize("new_layout", [False, True])
+def test_states_from_before_the_route_never_free_the_node_that_an_agv_is_on(new_layout):
+    floor = Floor(problem_of("A>B>C-D X>C", "AC X"))
+    floor.run(5)
+    silent = floor.fleet.vehicles.pop("a")
+    for now in (5, 7):
+        floor.coordinator.report(AgvState("a", "A"), now)
+    if new_layout:
+        floor.coordinator.set_layout(layout_of("A>B>C-D X>C Z"))
+    floor.coordinator.add_goal(Goal("x", "x", "C"))
+    floor.run(5)
+    assert floor.released("x") == "X"
+    floor.fleet.vehicles["a"] = silent
+    floor.run(15)
+    assert (floor.status("x"), silent.state.node) == (Status.REACHED, "D")
+
+
+@pytest.mark.parametrize("restarts_on", ["B", "X"])
+def test_a_vehicle_that_restarts_gets_a_route_from_where_it_is(restarts_on):
+    problem = problem_of("A>B>C>D X>C", "AD")
+    floor = Floor(problem)
+    floor.run(1.5)
+    floor.fleet.vehicles["a"] = vehicle = Vehicle(problem.layout, Agv("a", restarts_on))
+    vehicle.accept(floor.routes["a"])
+    floor.run(10)
+    assert (floor.status("a"), vehicle.state.node) == (Status.REACHED, "D")
+
+
+def test_releases_get_a_turn_between_two_plans():
+    floor = Floor(problem_of("A>B X>Y", "AB X"))
+    for vehicle in floor.fleet.vehicles.values():
+        floor.coordinator.report(vehicle.state, 0)
+    request = floor.coordinator.request_plan()
+    floor.coordinator.add_goal(Goal("x", "x", "Y"))
+    floor.answer(request)
+    assert floor.coordinator.request_plan() is None
+    floor.exchange()
+    assert floor.released("a") == "AB"
+    assert floor.coordinator.request_plan()
+
+
+def test_only_an_agv_that_was_never_on_the_layout_is_forgotten():
+    floor = Floor(problem_of("A>B X", "AB X"))
+    floor.coordinator.report(AgvState("typo", ""), 0)
+    floor.run(9)
+    assert floor.status("a") is Status.QUEUED
+    floor.run(5)
+    assert floor.status("a") is Status.REACHED
+    del floor.fleet.vehicles["x"]
+    for now in (14, 16, 17):
+        floor.coordinator.report(AgvState("x", "lost"), now)
+    floor.run(60)
+    assert "x" in floor.coordinator.doubts

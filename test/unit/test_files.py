@@ -3,6 +3,8 @@ import os
 
 import pytest
 import yaml
+from hypothesis import example, given
+from hypothesis import strategies as st
 
 from mapf_local_ros import (
     Agv,
@@ -19,6 +21,7 @@ from mapf_local_ros import (
     save_plan,
     solve,
 )
+from mapf_local_ros.formats.emitter import to_yaml
 
 TEXT = """format: 1
 nodes:
@@ -117,7 +120,9 @@ def test_what_is_saved_opens_whole(tmp_path, suffix):
     assert load_layout(file) == LAYOUT
     save_fleet(file, FLEET)
     assert load_fleet(file, LAYOUT) == FLEET
-    plan = Plan({"null": ["~", "null", "1,2", " a ", "#", "倉庫", "😀", "a\nb"]})
+    plan = Plan(
+        {"null": ["~", "null", "1,2", " a ", "#", "倉庫", "😀", "a\nb"], "k" * 2000: ["y", "\x85"]}
+    )
     save_plan(file, plan)
     assert load_plan(file) == plan
 
@@ -142,6 +147,14 @@ def test_a_solution_is_saved_with_its_figures_and_schedule(tmp_path, suffix, rea
             "2": [{"node": "007", "arrive": 0, "depart": None}],
         },
     }
+
+
+@given(st.text(min_size=1), st.floats(allow_nan=False, allow_infinity=False))
+@example("NO", 1e-7)
+@example("1_000", 1e22)
+def test_any_yaml_reader_gets_back_what_was_written(text, number):
+    document = {text: [text, number], "rows": [{"x": number, "y": None, "id": text}], "none": {}}
+    assert yaml.safe_load(to_yaml(document)) == document
 
 
 def test_a_failed_write_leaves_the_old_file_and_no_other(tmp_path, monkeypatch):
