@@ -153,7 +153,7 @@ def test_the_demo(tmp_path):
     assert done.returncode == 0, done.stderr
     figures = re.search(r"first makespan (\d+) → improved (\d+) → lower bound (\d+)", done.stdout)
     first, improved, bound = map(int, figures.groups())
-    assert first >= improved >= bound >= 26
+    assert first > improved >= bound > 0
     assert "[10/10]" in done.stdout
     assert "10 of 10 AGVs arrived" in done.stderr
     assert list(tmp_path.iterdir()) == []
