@@ -5,7 +5,7 @@ PYTHON ?= python3
 ifneq ($(and $(AMENT_PREFIX_PATH),$(ROS_DISTRO)),)
   ROOT := .build/$(ROS_DISTRO)
   VENV_FLAGS := --system-site-packages
-  REQUIREMENTS := requirements/tools.txt
+  REQUIREMENTS := requirements/tools.txt requirements/sourced-ros.txt
 else
   ROOT := .build/wheels
   REQUIREMENTS := requirements/tools.txt requirements/ros-wheels.txt
@@ -42,14 +42,15 @@ benchmark: build
 clean:
 	rm -rf .build
 
-# Sourcing this file puts mapf-local and the package into any shell.
-$(ROOT)/setup.sh: $(REQUIREMENTS)
+# Sourcing this file puts mapf-local and the package into any shell, ahead of a workspace's copy.
+$(ROOT)/setup.sh: $(REQUIREMENTS) Makefile
 	$(PYTHON) -m venv $(VENV_FLAGS) $(VENV)
 	$(VENV)/bin/python -m pip install --quiet $(addprefix -r ,$(REQUIREMENTS))
 	@{ echo '. "$(CURDIR)/$(VENV)/bin/activate"'; \
 	  echo 'export AMENT_PREFIX_PATH="$$VIRTUAL_ENV$${AMENT_PREFIX_PATH:+:$$AMENT_PREFIX_PATH}"'; \
 	  echo 'export CMAKE_PREFIX_PATH="$$VIRTUAL_ENV$${CMAKE_PREFIX_PATH:+:$$CMAKE_PREFIX_PATH}"'; \
 	  echo 'export LD_LIBRARY_PATH="$$VIRTUAL_ENV/lib$${LD_LIBRARY_PATH:+:$$LD_LIBRARY_PATH}"'; \
+	  echo 'export PYTHONPATH="$$(echo "$$VIRTUAL_ENV"/lib/python3*/site-packages)$${PYTHONPATH:+:$$PYTHONPATH}"'; \
 	} > $@
 
 $(ROOT)/cmake/CMakeCache.txt: $(ROOT)/setup.sh

@@ -114,13 +114,13 @@ lanes:
   - {from: N3, to: charger1, two_way: true, max_speed: 0.5}
   - {from: N5, to: charger2, two_way: true, max_speed: 0.5}
 agvs:
-  - {id: agv1, start: dock1, goal: rack6}
-  - {id: agv2, start: dock2, goal: rack1}
-  - {id: agv3, start: dock3, goal: rack4}
-  - {id: agv4, start: dock4, goal: rack3}
-  - {id: agv5, start: rack1, goal: dock3}
-  - {id: agv6, start: rack3, goal: dock4}
-  - {id: agv7, start: rack6, goal: dock2}
-  - {id: agv8, start: rack8, goal: dock1}
-  - {id: agv9, start: charger1, goal: rack7}
-  - {id: agv10, start: rack5, goal: charger2}
+  - {id: agv1, start: charger2, goal: dock4}
+  - {id: agv2, start: dock1, goal: charger1}
+  - {id: agv3, start: rack2, goal: rack3}
+  - {id: agv4, start: rack3, goal: C4}
+  - {id: agv5, start: rack6, goal: dock2}
+  - {id: agv6, start: rack7, goal: D4}
+  - {id: agv7, start: B2, goal: D1}
+  - {id: agv8, start: D3, goal: rack8}
+  - {id: agv9, start: D4, goal: rack7}
+  - {id: agv10, start: E4, goal: rack4}

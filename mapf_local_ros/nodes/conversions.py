@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Point, Pose, Quaternion
 
-from mapf_local_ros import msg
+import mapf_local_ros.msg as msg
 from mapf_local_ros.api import Solution
 from mapf_local_ros.execution.goals import Goal, GoalStatus, Status
 from mapf_local_ros.execution.routes import AgvState, Route, Waypoint

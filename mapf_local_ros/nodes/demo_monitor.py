@@ -1,6 +1,6 @@
 """Prints what the demo's nodes publish."""
 
-from mapf_local_ros import msg
+import mapf_local_ros.msg as msg
 from mapf_local_ros.api import summarise
 from mapf_local_ros.nodes.runtime import HISTORY, LATEST, Runtime
 

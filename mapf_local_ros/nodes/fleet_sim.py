@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from rosgraph_msgs.msg import Clock
 
-from mapf_local_ros import msg
+import mapf_local_ros.msg as msg
 from mapf_local_ros.execution.goals import Goal, Status
 from mapf_local_ros.formats.fleet_file import load_fleet
 from mapf_local_ros.model.errors import InputError

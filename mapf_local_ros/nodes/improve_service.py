@@ -7,7 +7,8 @@ from typing import TypeAlias
 
 from rclpy.callback_groups import ReentrantCallbackGroup
 
-from mapf_local_ros import api, msg
+import mapf_local_ros.msg as msg
+from mapf_local_ros import api
 from mapf_local_ros.improve.options import SearchOptions
 from mapf_local_ros.model.errors import InputError, InvalidPlanError
 from mapf_local_ros.model.layout import Layout

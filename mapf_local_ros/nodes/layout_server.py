@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from mapf_local_ros import msg
+import mapf_local_ros.msg as msg
 from mapf_local_ros.formats.layout_file import load_layout
 from mapf_local_ros.nodes.conversions import layout_to_msg, time_to_msg
 from mapf_local_ros.nodes.parameters import GIVEN, Parameters, declare, parameter

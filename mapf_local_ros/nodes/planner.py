@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from rclpy.publisher import Publisher
 from std_msgs.msg import Header
 
-from mapf_local_ros import msg
+import mapf_local_ros.msg as msg
 from mapf_local_ros.api import Solution
 from mapf_local_ros.execution.coordinator import Coordinator
 from mapf_local_ros.execution.traffic import TrafficSettings
