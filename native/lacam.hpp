@@ -1,4 +1,4 @@
-// LaCAM (Okumura, 2023): depth-first search over configurations, each successor made by PIBT.
+// Okumura's LaCAM: depth-first search over configurations, each successor made by PIBT.
 #pragma once
 
 #include <optional>

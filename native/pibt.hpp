@@ -1,4 +1,4 @@
-// One step of the whole fleet by priority inheritance with backtracking (Okumura et al., 2022).
+// One step of the whole fleet by priority inheritance with backtracking (PIBT).
 #pragma once
 
 #include <cstdint>

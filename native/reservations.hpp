@@ -21,7 +21,7 @@ class Reservations {
   const std::vector<Path>& paths() const { return paths_; }
   int occupant(Node node, int step) const { return occupants_[index(node, step)] - 1; }
 
-  // Safe-interval path planning (Phillips and Likhachev, 2011). Empty if none arrives by `limit`.
+  // Safe-interval path planning. Empty if none arrives by `limit`.
   Path find_path(int agv, int limit);
 
   const int horizon;
