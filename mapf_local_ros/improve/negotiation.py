@@ -141,9 +141,8 @@ class NegotiateWindow(Method):
             found = None
             if horizon < length:
                 attempt = budget.share(10_000 * len(starts) * horizon)
-                found = _native.Negotiation(instance, None, horizon, False, self.new_seed()).run(
-                    attempt
-                )
+                search = _native.Negotiation(instance, None, horizon, False, self.new_seed())
+                found = search.run(attempt)
                 budget.record(attempt.work_done, attempt.interrupted or "")
                 if attempt.interrupted is Stop.MEMORY_LIMIT:
                     break
