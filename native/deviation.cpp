@@ -13,7 +13,7 @@ Deviation::Deviation(const Graph& graph, const Plan& reference, const std::vecto
       cumulative_(cumulative),
       top_level_(cumulative ? std::min(radius, kMaxLevel) : 0),
       budget_(budget),
-      distance_(graph.size, radius + 1) {
+      distance_(graph.size, kUnreachable) {
   const std::size_t slots = slot(reference.agvs, 0);
   steps_to_goal_ = budget.allocate<int>(slots * (top_level_ + 1), kNever);
   at_ = budget.allocate<const Cost*>(slots, nullptr);
@@ -23,20 +23,12 @@ Deviation::Deviation(const Graph& graph, const Plan& reference, const std::vecto
 
 // Breadth-first distances up to the radius, from the nodes already in `reached_`.
 void Deviation::spread(const Adjacency& lanes) {
-  for (std::size_t head = 0; head < reached_.size(); ++head) {
-    const Node node = reached_[head];
-    if (distance_[node] == radius_) break;
-    for (Node next : lanes[node]) {
-      if (distance_[next] <= radius_) continue;
-      distance_[next] = distance_[node] + 1;
-      reached_.push_back(next);
-    }
-  }
+  fill_hops(lanes, reached_, distance_.data(), radius_);
   budget_.work(10 * reached_.size());
 }
 
 void Deviation::forget_spread() {
-  for (Node node : reached_) distance_[node] = radius_ + 1;
+  for (Node node : reached_) distance_[node] = kUnreachable;
   reached_.clear();
 }
 
@@ -92,11 +84,10 @@ const Deviation::Cost* Deviation::at(int agv, Node node) {
   const Cost*& cached = at_[slot(agv, node)];
   if (cached) return cached;
   std::vector<Cost> row = budget_.allocate<Cost>(reference_.length() + 1, 0);
-  distance_[node] = 0;
   reached_.push_back(node);
   spread(graph_.predecessors);
   for (std::size_t step = 0; step < row.size(); ++step) {
-    row[step] = distance_[reference_.at(step)[agv]];
+    row[step] = std::min<int>(distance_[reference_.at(step)[agv]], radius_ + 1);
   }
   forget_spread();
   return cached = keep(std::move(row));

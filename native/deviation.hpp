@@ -7,6 +7,7 @@
 
 #include "budget.hpp"
 #include "graph.hpp"
+#include "instance.hpp"
 
 namespace mapf {
 
@@ -65,7 +66,7 @@ class Deviation {
   std::vector<int> steps_to_goal_;
   std::vector<const Cost*> at_, after_;  // filled on first use: most nodes are never near an AGV
   std::vector<std::vector<Cost>> rows_;
-  std::vector<Cost> distance_;  // scratch of spread()
+  std::vector<Hops> distance_;  // scratch of spread()
   std::vector<Node> reached_;
 };
 

@@ -161,10 +161,11 @@ class Traffic:
         if holder := self.order.holder(node):
             self.doubts[agv] = f"reports {state.node!r}, which AGV {holder!r} holds"
             return False
-        # Late messages could have misled us, but a vehicle takes a route only where it stands.
-        self.doubts[agv] = f"has yet to take its new route from {state.node!r}"
-        if agv not in self._displaced:
-            del self.doubts[agv]
+        if agv in self._displaced:
+            # Late messages could have misled us, but a vehicle takes a route only where it stands.
+            self.doubts[agv] = f"has yet to take its new route from {state.node!r}"
+        else:
+            self.doubts.pop(agv, None)
         self.order.drop_unreleased()
         self.order.place(agv, node)
         self._followers[agv] = _Follower(next(self._route_ids), now)

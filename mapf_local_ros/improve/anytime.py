@@ -158,12 +158,11 @@ class Anytime:
 
     def _take(self, method: str, finding: Finding) -> float:
         """Keeps what is better. Returns the gain, in steps of the objective."""
-        old = self.best
-        new = Best(
-            old.steps,
-            max(old.lower_bound, finding.lower_bound),
-            max(old.least_sum_of_costs, finding.least_sum_of_costs),
-        )
+        new = old = self.best
+        if finding.lower_bound > old.lower_bound:
+            new = replace(new, lower_bound=finding.lower_bound)
+        if finding.least_sum_of_costs > old.least_sum_of_costs:
+            new = replace(new, least_sum_of_costs=finding.least_sum_of_costs)
         if finding.steps is not None:
             self._budget.record(30 * finding.steps.size)
             candidate = replace(new, steps=compact(self.context.problem, finding.steps))

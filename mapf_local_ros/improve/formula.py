@@ -13,6 +13,7 @@ from mapf_local_ros.model.budget import Budget
 from mapf_local_ros.model.plan import Steps
 from mapf_local_ros.model.problem import NO_GOAL, Problem
 from mapf_local_ros.model.rules import Breach
+from mapf_local_ros.model.verifier import first_bad_step
 
 Clause = list[int]
 
@@ -82,14 +83,11 @@ class Formula:
                 budget.record(WORK_PER_CLAUSE * len(clauses))
                 continue
             self._solver.prop_budget(PROPAGATIONS_AT_ONCE)
-            verdict: bool | None = self._solver.solve_limited(
-                expect_interrupt=True
-            )  # frees the GIL
-            before, self._propagations = (
-                self._propagations,
-                self._solver.accum_stats()["propagations"],
-            )
-            budget.record(WORK_PER_PROPAGATION * (self._propagations - before + 100))
+            # Expecting an interrupt is what makes python-sat release the GIL.
+            verdict: bool | None = self._solver.solve_limited(expect_interrupt=True)
+            propagations = self._solver.accum_stats()["propagations"]
+            budget.record(WORK_PER_PROPAGATION * (propagations - self._propagations + 100))
+            self._propagations = propagations
             if verdict is False or (verdict and self._take_model()):
                 return verdict
         return None
@@ -181,15 +179,11 @@ class Formula:
                 path.append(next(node for node in nodes if model[at[step, node] - 1] > 0))
             paths.append(path)
         steps = np.array(paths, dtype=np.int32).T
-        if step := layout.native.first_bad_step(self._problem.rules.allow_rotation, steps):
-            before, after = map(tuple, steps[step - 1 : step + 1].tolist())
-            violation = self._problem.rules.violation(layout, before, after)
-            assert violation
-            assert violation.breach is Breach.ROTATION, "the formula forbids all else"
+        if bad := first_bad_step(self._problem, steps):
+            assert bad.violation.breach is Breach.ROTATION, "the formula forbids all else"
+            cycle = [(bad.before[agv], bad.after[agv]) for agv in bad.violation.agvs]
             for when in range(self.horizon):
-                lanes = [
-                    self._lanes.get((when, before[agv], after[agv]), 0) for agv in violation.agvs
-                ]
+                lanes = [self._lanes.get((when, *lane), 0) for lane in cycle]
                 if all(lanes):
                     self._solver.add_clause([-lane for lane in lanes])
             return False

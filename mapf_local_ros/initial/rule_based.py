@@ -3,8 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-import networkx as nx
-
 from mapf_local_ros.initial.board import Board, along_lanes, cheapest_path
 from mapf_local_ros.initial.exhaustive import search_exhaustively
 from mapf_local_ros.initial.feasibility import final_configuration
@@ -45,10 +43,8 @@ def _enter_components(problem: Problem) -> Board:
     return board
 
 
-def plan_with_room(problem: Problem, budget: Budget) -> list[Move]:
+def _plan_with_room(problem: Problem, budget: Budget) -> list[Move]:
     """The polynomial method alone, for a strongly connected layout with two free nodes."""
-    if problem.is_solved_by(problem.starts):
-        return []
     if ring := ring_of(problem.layout):
         return plan_on_ring(problem, ring)
     moves = place_all(problem, final_configuration(problem), budget)
@@ -75,9 +71,9 @@ def _complete(problem: Problem, board: Board, budget: Budget) -> list[Move]:
     layout = problem.layout
     for part in _unsolved_parts(problem, board.positions):
         try:
-            moves = (plan_with_room if _has_room(part) else search_exhaustively)(part, budget)
+            moves = (_plan_with_room if _has_room(part) else search_exhaustively)(part, budget)
         except InfeasibleError:
-            if nx.is_strongly_connected(layout.graph):
+            if len(layout.components) == 1:
                 raise
             break  # AGVs that leave the component may yet make room
         outer = [layout.index[node.id] for node in part.layout.nodes]
@@ -96,7 +92,7 @@ def _unsolved_parts(
     no plan, the whole problem has none. Goals outside the component are dropped.
     """
     layout = problem.layout
-    for nodes in nx.strongly_connected_components(layout.graph):
+    for nodes in layout.components:
         inside = [agv for agv, node in enumerate(positions) if node in nodes]
         at_home = {agv for agv in inside if problem.goals.get(agv) in nodes}
         if all(positions[agv] == problem.goals[agv] for agv in at_home):

@@ -97,10 +97,14 @@ class Layout:
         return sum((target, source) not in lanes for source, target in lanes) / max(1, len(lanes))
 
     @cached_property
+    def components(self) -> list[set[int]]:
+        """The strongly connected components."""
+        return list(nx.strongly_connected_components(self.graph))
+
+    @cached_property
     def component(self) -> dict[int, int]:
-        """The number of each node's strongly connected component."""
-        components = enumerate(nx.strongly_connected_components(self.graph))
-        return {node: number for number, nodes in components for node in nodes}
+        """The number of each node's component."""
+        return {node: number for number, nodes in enumerate(self.components) for node in nodes}
 
     def name(self, node: int) -> str:
         return self.nodes[node].id

@@ -1,12 +1,20 @@
 """The one verifier: no plan enters or leaves the product without passing it."""
 
 from collections.abc import Collection
+from typing import NamedTuple
 
 from mapf_local_ros.model.errors import InvalidPlanError
 from mapf_local_ros.model.layout import Layout
 from mapf_local_ros.model.plan import Plan, Steps, arrival_step, steps_of
 from mapf_local_ros.model.problem import Agv, Problem
 from mapf_local_ros.model.rules import Breach, Configuration, Rules, Violation
+
+
+class BadStep(NamedTuple):
+    step: int
+    before: Configuration
+    after: Configuration
+    violation: Violation
 
 
 def verify(problem: Problem, plan: Plan) -> Steps:
@@ -25,18 +33,15 @@ def verify(problem: Problem, plan: Plan) -> Steps:
 
 
 def verify_steps(problem: Problem, steps: Steps) -> None:
-    layout, name = problem.layout, problem.layout.name
+    name = problem.layout.name
     for agv, start, first in zip(problem.agvs, problem.starts, steps[0].tolist(), strict=True):
         if first != start:
             cause = f"begins on {name(first)!r}, not its start {agv.start!r}"
             raise InvalidPlanError(agv.id, 0, cause)
 
-    if step := layout.native.first_bad_step(problem.rules.allow_rotation, steps):
-        before, after = map(tuple, steps[step - 1 : step + 1].tolist())
-        violation = problem.rules.violation(layout, before, after)
-        assert violation, "the compiled rules of motion are these"
-        culprit = problem.agvs[violation.agvs[0]].id
-        raise InvalidPlanError(culprit, step, _explain(problem, violation, before, after))
+    if bad := first_bad_step(problem, steps):
+        culprit = problem.agvs[bad.violation.agvs[0]].id
+        raise InvalidPlanError(culprit, bad.step, _explain(problem, bad))
 
     ends = steps[-1].tolist()
     for number, goal in problem.goals.items():
@@ -44,6 +49,17 @@ def verify_steps(problem: Problem, steps: Steps) -> None:
             cause = f"ends on {name(ends[number])!r}, not its goal {name(goal)!r}"
             step = arrival_step(steps[:, number].tolist())
             raise InvalidPlanError(problem.agvs[number].id, step, cause)
+
+
+def first_bad_step(problem: Problem, steps: Steps) -> BadStep | None:
+    """The compiled rules find the step, and the Python ones say what is wrong with it."""
+    step = problem.layout.native.first_bad_step(problem.rules.allow_rotation, steps)
+    if not step:
+        return None
+    before, after = map(tuple, steps[step - 1 : step + 1].tolist())
+    violation = problem.rules.violation(problem.layout, before, after)
+    assert violation, "the compiled rules of motion are these"
+    return BadStep(step, before, after, violation)
 
 
 def implied_problem(
@@ -76,13 +92,11 @@ def _check_nodes(layout: Layout, plan: Plan) -> None:
             raise InvalidPlanError(name, step, f"the layout has no node {path[step]!r}")
 
 
-def _explain(
-    problem: Problem, violation: Violation, before: Configuration, after: Configuration
-) -> str:
-    layout, (culprit, *rest) = problem.layout, violation.agvs
-    source, target = layout.name(before[culprit]), layout.name(after[culprit])
+def _explain(problem: Problem, bad: BadStep) -> str:
+    layout, (culprit, *rest) = problem.layout, bad.violation.agvs
+    source, target = layout.name(bad.before[culprit]), layout.name(bad.after[culprit])
     others = ", ".join(repr(problem.agvs[agv].id) for agv in rest)
-    match violation.breach:
+    match bad.violation.breach:
         case Breach.NO_LANE:
             if any((lane.source, lane.target) == (source, target) for lane in layout.lanes):
                 return f"the lane from {source!r} to {target!r} is closed"

@@ -2,7 +2,6 @@
 
 import math
 import random
-from collections import Counter
 from collections.abc import Iterable
 
 import numpy as np
@@ -75,15 +74,14 @@ class Fleet:
 
 def random_fleet(layout: Layout, count: int, seed: int) -> list[Agv]:
     """Distinct starts and distinct goals in the largest strongly connected component."""
-    [(main, size)] = Counter(layout.component.values()).most_common(1)
+    main = max(layout.components, key=len)
+    size = len(main)
     if not 1 <= count <= size - 2:
         raise InputError(
             f"cannot place {count} AGVs: this layout has room for 1 to {max(0, size - 2)}, "
             "as two nodes of its main part must stay free"
         )
-    names = [
-        node.id for number, node in enumerate(layout.nodes) if layout.component[number] == main
-    ]
+    names = [layout.name(node) for node in sorted(main)]
     sampler = random.Random(seed)
     trips = zip(sampler.sample(names, count), sampler.sample(names, count), strict=True)
     return [Agv(f"agv{number}", start, goal) for number, (start, goal) in enumerate(trips, 1)]
