@@ -16,7 +16,7 @@ from mapf_local_ros.improve.method import Context
 from mapf_local_ros.improve.options import OBJECTIVES
 from mapf_local_ros.initial.driver import first_plan
 from mapf_local_ros.model.problem import Problem
-from mapf_local_ros.sim.fleet import random_fleet
+from mapf_local_ros.sim.scenario import random_fleet
 
 BLOCKS = ((10, 6), (20, 10), (50, 20), (10, 8), (14, 11), (20, 16))  # nodes, AGVs; 6 of each
 NOTHING = "nothing"

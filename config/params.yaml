@@ -13,7 +13,7 @@
 /**/planner:
   ros__parameters:
     improve: anytime
-    objective: makespan
+    objective: time
     threads: 1
     seed: 0
     time_limit: 1.0
@@ -24,13 +24,17 @@
     max_time_limit: 60.0
     initial_plan_timeout: 10.0
     retry_delay: 0.5
-    release_ahead: 3
-    route_horizon: 200
+    footprint: 0.0
+    release_ahead: 2.0
+    route_horizon: 50
     default_speed: 1.0
+    stall_timeout: 10.0
+    blocked_timeout: 120.0
+    position_tolerance: 0.25
 
 /**/fleet_sim:
   ros__parameters:
-    # fleet_file has no default: demo.launch.py sets it from its `fleet` argument.
+    # demo.launch.py sets scenario_file, fleet_file and run_file from its arguments.
     footprint: 0.0
     delay: 0.0
     seed: 0

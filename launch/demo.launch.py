@@ -18,6 +18,11 @@ def generate_launch_description() -> LaunchDescription:
     planner = PathJoinSubstitution([FindPackageShare(PACKAGE), "launch", "planner.launch.py"])
     return LaunchDescription(
         [
+            DeclareLaunchArgument(
+                "footprint",
+                default_value="0.5",
+                description="The least metres between the centres of AGVs.",
+            ),
             IncludeLaunchDescription(
                 PythonLaunchDescriptionSource(planner),
                 launch_arguments=[("use_sim_time", "true")],
@@ -31,10 +36,9 @@ def generate_launch_description() -> LaunchDescription:
                 "time_scale", default_value="10.0", description="Simulated seconds in a real one."
             ),
             DeclareLaunchArgument(
-                "footprint",
-                default_value="0.5",
-                description="Metres between centres that count as contact.",
+                "scenario", default_value="", description="A scenario file, in place of the fleet."
             ),
+            DeclareLaunchArgument("run", default_value="", description="A file for the run."),
             DeclareLaunchArgument(
                 "exit_when_done",
                 default_value="false",
@@ -48,6 +52,8 @@ def generate_launch_description() -> LaunchDescription:
                 parameters=[
                     LaunchConfiguration("params_file"),
                     {
+                        "scenario_file": argument("scenario", str),
+                        "run_file": argument("run", str),
                         "fleet_file": argument("fleet", str),
                         "time_scale": argument("time_scale", float),
                         "footprint": argument("footprint", float),

@@ -44,11 +44,19 @@ def generate_launch_description() -> LaunchDescription:
             DeclareLaunchArgument(
                 "use_sim_time", default_value="false", description="Take the time from /clock."
             ),
+            DeclareLaunchArgument(
+                "footprint",
+                default_value="0.0",
+                description="The least metres between the centres of AGVs.",
+            ),
             node(
                 "layout_server",
                 layout_file=ParameterValue(LaunchConfiguration("layout"), value_type=str),
             ),
             node("initial_planner"),
-            node("planner"),
+            node(
+                "planner",
+                footprint=ParameterValue(LaunchConfiguration("footprint"), value_type=float),
+            ),
         ]
     )

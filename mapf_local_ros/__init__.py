@@ -1,9 +1,12 @@
 """Coordinates fleets of AGVs on directed lane graphs. Nothing exported here needs ROS."""
 
 from mapf_local_ros.api import Solution, improve, solve, verify
+from mapf_local_ros.execution.goals import Goal, Status
 from mapf_local_ros.formats.fleet_file import load_fleet, save_fleet
 from mapf_local_ros.formats.layout_file import load_layout, save_layout
 from mapf_local_ros.formats.plan_file import load_plan, save_plan
+from mapf_local_ros.formats.run_file import save_run
+from mapf_local_ros.formats.scenario_file import load_scenario, save_scenario
 from mapf_local_ros.improve.distances import (
     inf_distance,
     max_min_distance,
@@ -22,10 +25,15 @@ from mapf_local_ros.model.errors import (
 from mapf_local_ros.model.layout import Lane, Layout, Node
 from mapf_local_ros.model.plan import Plan
 from mapf_local_ros.model.problem import Agv
+from mapf_local_ros.sim.run import Run
+from mapf_local_ros.sim.scenario import Event, Scenario, ScenarioAgv, ScenarioGoal
+from mapf_local_ros.simulation import simulate
 from mapf_local_ros.topics import route_topic
 
 __all__ = [
     "Agv",
+    "Event",
+    "Goal",
     "InfeasibleError",
     "InputError",
     "InvalidPlanError",
@@ -34,8 +42,13 @@ __all__ = [
     "MapfError",
     "Node",
     "Plan",
+    "Run",
+    "Scenario",
+    "ScenarioAgv",
+    "ScenarioGoal",
     "SearchOptions",
     "Solution",
+    "Status",
     "Stop",
     "UndecidedError",
     "improve",
@@ -43,12 +56,16 @@ __all__ = [
     "load_fleet",
     "load_layout",
     "load_plan",
+    "load_scenario",
     "max_min_distance",
     "one_distance",
     "route_topic",
     "save_fleet",
     "save_layout",
     "save_plan",
+    "save_run",
+    "save_scenario",
+    "simulate",
     "solve",
     "sum_min_distance",
     "verify",

@@ -56,3 +56,31 @@ def plan_by_priority(
 def search_lns(
     instance: Instance, steps: _Array, selection: str, horizon: int, seed: int, budget: Budget, /
 ) -> _Array: ...
+
+_Drives: TypeAlias = Sequence[tuple[int, int, int]]
+_Served: TypeAlias = Sequence[Sequence[int]]
+_Tour: TypeAlias = tuple[int, Sequence[tuple[int, float]], float, float, float, int, bool, float]
+
+class TourProblem:
+    def __init__(
+        self,
+        lanes: Sequence[tuple[int, int, float, float]],
+        places: _Nodes,
+        near_to_them: _Nodes,
+        tours: Sequence[_Tour],
+        free_from: Sequence[float],
+        components: Sequence[tuple[int, int]],
+        /,
+    ) -> None: ...
+
+class TourSearch:
+    def __init__(
+        self, problem: TourProblem, drives: _Drives, served: _Served, seed: int, /
+    ) -> None: ...
+    def run(self, patience: int, budget: Budget, /) -> None: ...
+    @property
+    def plan(self) -> tuple[_Drives, _Served]: ...
+    @property
+    def cost(self) -> tuple[float, ...]: ...
+    @property
+    def duration(self) -> float: ...

@@ -2,20 +2,22 @@
 
 import threading
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
-from mapf_local_ros.execution.forecast import Schedule, schedule_of
 from mapf_local_ros.improve.anytime import OnProgress
 from mapf_local_ros.improve.driver import shorten
 from mapf_local_ros.improve.options import SearchOptions
 from mapf_local_ros.initial.driver import first_plan
 from mapf_local_ros.model import verifier
 from mapf_local_ros.model.budget import Budget, Stop
+from mapf_local_ros.model.errors import InfeasibleError, UndecidedError
 from mapf_local_ros.model.layout import Layout
 from mapf_local_ros.model.plan import Plan, Steps, plan_of, steps_of
 from mapf_local_ros.model.problem import Agv, Problem
 from mapf_local_ros.model.rules import Rules
+from mapf_local_ros.model.schedule import Schedule, duration_of, schedule_of
 
 
 @dataclass(frozen=True, repr=False)
@@ -26,13 +28,23 @@ class Solution(Plan):
     initial_makespan: int
     lower_bound: int
     stopped_by: Stop
+    initial_duration: float | None = None
+    """Of the plan that the search was given, if the objective was `time`."""
 
     def __repr__(self) -> str:
         return f"<Solution: {self.summary}>"
 
     @property
     def summary(self) -> str:
-        return summarise(self.initial_makespan, self.makespan, self.lower_bound, self.stopped_by)
+        steps = self.initial_makespan, self.makespan, self.lower_bound
+        if self.initial_duration is None:
+            return summarise(*steps, self.stopped_by)
+        return summarise(*steps, self.stopped_by, (self.initial_duration, self.duration))
+
+    @property
+    def duration(self) -> float:
+        """Seconds until the last AGV has arrived, by the schedule."""
+        return duration_of(self.schedule)
 
     @cached_property
     def schedule(self) -> Schedule:
@@ -40,10 +52,17 @@ class Solution(Plan):
         return schedule_of(self.problem, steps_of(self.problem, self))
 
 
-def summarise(initial_makespan: int, makespan: int, lower_bound: int, stopped_by: str) -> str:
+def summarise(
+    initial_makespan: int,
+    makespan: int,
+    lower_bound: int,
+    stopped_by: str,
+    durations: tuple[float, float] | None = None,
+) -> str:
+    seconds = "; {:.1f} s → {:.1f} s".format(*durations) if durations else ""
     return (
-        f"first makespan {initial_makespan} → improved {makespan} → lower bound {lower_bound} "
-        f"(stopped by: {stopped_by})"
+        f"first makespan {initial_makespan} → improved {makespan} → lower bound {lower_bound}"
+        f"{seconds} (stopped by: {stopped_by})"
     )
 
 
@@ -64,7 +83,12 @@ def solve(
     options = options or SearchOptions()
     budget = options.budget(cancel)
     problem = Problem(layout, agvs, Rules(allow_rotation))
-    first = first_plan(problem, initial, budget, options.seed)
+    first = None
+    if allow_rotation and options.objective == "time":  # whose search gets nowhere from a rotation
+        with suppress(InfeasibleError, UndecidedError):
+            first = first_plan(Problem(layout, problem.agvs), initial, budget, options.seed)
+    if first is None:
+        first = first_plan(problem, initial, budget, options.seed)
     return _shortened(problem, first, options, budget, on_progress)
 
 
@@ -114,4 +138,5 @@ def _shortened(
     best, stop = shorten(problem, first, options, budget, on_progress)
     verifier.verify_steps(problem, best.steps)
     paths = plan_of(problem, best.steps).paths
-    return Solution(paths, problem, len(first) - 1, best.lower_bound, stop)
+    seconds = duration_of(schedule_of(problem, first)) if options.objective == "time" else None
+    return Solution(paths, problem, len(first) - 1, best.lower_bound, stop, seconds)

@@ -1,7 +1,15 @@
+# A vehicle gives `node`, `route_id`, `waypoint` and `driving`, or leaves them out and gives `pose`.
 string agv_id
 string node              # the node last reached
 string route_id          # the route being followed; empty if none is
 uint32 waypoint          # the sequence of `node` in that route
 bool driving             # true while it has released waypoints of that route left to reach
-geometry_msgs/Pose pose
+geometry_msgs/Pose pose  # in the layout's frame; beside a `node`, the position (0, 0) means none
+string level             # of the pose; empty: any
 float64 max_speed        # metres a second, for forecasts; 0: the planner's default_speed
+float64 deceleration     # metres a second squared, so that releases cover its braking; 0: not known
+bool failed              # it will not move until someone has seen to it
+
+# The answer to a recall. A vehicle that leaves these at 0 keeps all that it was released.
+uint32 recall_version    # the version of the route whose `recalled` it obeys
+uint32 stops_at          # the sequence of the last waypoint that it will now drive to

@@ -1,8 +1,12 @@
-# The plan being driven, in steps. It begins where the releases of the plan before it ended.
+# The plan being driven, in steps. It begins where the kept part of the plan before it ends, and
+# leaves out AGVs that cannot move.
 std_msgs/Header header
 AgvPath[] paths
 uint32 makespan
-uint32 initial_makespan
+uint32 initial_makespan   # of initial_plan's answer, which has one goal an AGV at most,
+                          # or else of what was left of the plan before
 uint32 lower_bound
 uint64 sum_of_costs
 string stopped_by
+float64 duration          # seconds until its last goal is served
+float64 initial_duration  # as for initial_makespan, without dwell

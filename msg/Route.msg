@@ -5,3 +5,5 @@ string route_id
 uint32 version        # counts up within a route_id; ignore a version that is not newer
 Waypoint[] waypoints
 uint32 released       # how many of `waypoints`, from the first, the AGV may drive to
+uint32 recalled       # how many of those, from the last, the planner asks back; see AgvState
+bool halt             # stop as soon as is safe, between nodes too, until a version without this

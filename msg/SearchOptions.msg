@@ -2,7 +2,7 @@
 int32 RADIUS_ZERO=-1
 
 string improve       # anytime, paper or none
-string objective     # makespan or sum-of-costs
+string objective     # makespan, sum-of-costs or time
 float64 time_limit   # seconds
 int32 radius         # RADIUS_ZERO asks for a radius of 0
 string distance      # sum-min, max-min, one or inf

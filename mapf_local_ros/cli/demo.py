@@ -16,12 +16,13 @@ from pathlib import Path
 import yaml
 
 from mapf_local_ros.cli.nodes import NODES, needing_ros, stop_on_signals
-from mapf_local_ros.cli.plans import AddCommand
+from mapf_local_ros.cli.search import AddCommand
+from mapf_local_ros.execution.settings import TrafficSettings
 from mapf_local_ros.formats.fleet_file import load_fleet, save_fleet
 from mapf_local_ros.formats.layout_file import load_layout, save_layout
 from mapf_local_ros.model.layout import Layout
 from mapf_local_ros.model.problem import Agv
-from mapf_local_ros.sim.fleet import random_fleet
+from mapf_local_ros.sim.scenario import random_fleet
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "warehouse.yaml"
 EXAMPLE_FOOTPRINT = 1.0
@@ -43,8 +44,8 @@ def add_command(add: AddCommand) -> None:
         "--footprint",
         type=float,
         metavar="M",
-        help=f"count AGVs this close as in contact (default: {EXAMPLE_FOOTPRINT} in the example; "
-        "elsewhere only AGVs that meet on a node or a lane)",
+        help=f"the least distance between AGV centres (default: {EXAMPLE_FOOTPRINT} in the "
+        "example; elsewhere 0, which makes AGVs points)",
     )
     command.add_argument("--time-scale", type=float, metavar="X", help="simulated s in a real one")
     command.set_defaults(run=_run)
@@ -75,13 +76,18 @@ def _run(flags: Namespace) -> int:
         )
         with (
             open_node("demo", ros_arguments, stopping) as runtime,
-            _processes(folder, ros_arguments) as processes,
+            _processes() as processes,
         ):
+            for node in NODES:
+                if node != "fleet_sim":
+                    processes[node] = _start(node, folder, ros_arguments)
             monitor = DemoMonitor(runtime, sum(agv.goal is not None for agv in agvs))
-            # A short run can end before the monitor has discovered the planner.
+            # A short run can end before the monitor has heard all of it.
             grace = iter(range(round(GRACE_SECONDS / WATCH_SECONDS)))
 
             def watch() -> None:
+                if "fleet_sim" not in processes and monitor.hears_planner:  # or it misses a plan
+                    processes["fleet_sim"] = _start("fleet_sim", folder, ros_arguments)
                 status = None if stopping.is_set() else _outcome(processes)
                 if status or (status == 0 and (monitor.has_shown_all or next(grace, -1) < 0)):
                     runtime.finish(status)
@@ -128,7 +134,13 @@ def _write_inputs(folder: Path, layout: Layout, agvs: list[Agv], flags: Namespac
     save_fleet(folder / "fleet.json", agvs)
     parameters = {
         "layout_server": {"layout_file": "layout.json"},
-        "planner": {"use_sim_time": True},
+        "planner": {
+            "use_sim_time": True,
+            "footprint": flags.footprint,
+            # Both must outlast the real time between two messages, however fast the clock runs.
+            "release_ahead": max(TrafficSettings.release_ahead, 0.1 * flags.time_scale),
+            "stall_timeout": max(TrafficSettings.stall_timeout, flags.time_scale),
+        },
         "fleet_sim": {
             "fleet_file": "fleet.json",
             "footprint": flags.footprint,
@@ -144,17 +156,17 @@ def _write_inputs(folder: Path, layout: Layout, agvs: list[Agv], flags: Namespac
     (folder / "parameters.yaml").write_text(yaml.safe_dump(by_node))
 
 
+def _start(node: str, folder: Path, ros_arguments: list[str]) -> subprocess.Popen[bytes]:
+    command = [sys.executable, "-m", "mapf_local_ros", "node", node, *ros_arguments]
+    command += ["--params-file", "parameters.yaml"]
+    command += ["--log-level", "info" if node == "fleet_sim" else "warn"]
+    return subprocess.Popen(command, cwd=folder)
+
+
 @contextmanager
-def _processes(
-    folder: Path, ros_arguments: list[str]
-) -> Iterator[dict[str, subprocess.Popen[bytes]]]:
-    processes = {}
+def _processes() -> Iterator[dict[str, subprocess.Popen[bytes]]]:
+    processes: dict[str, subprocess.Popen[bytes]] = {}
     try:
-        for node in NODES:
-            command = [sys.executable, "-m", "mapf_local_ros", "node", node, *ros_arguments]
-            command += ["--params-file", "parameters.yaml"]
-            command += ["--log-level", "info" if node == "fleet_sim" else "warn"]
-            processes[node] = subprocess.Popen(command, cwd=folder)
         yield processes
     finally:
         for process in processes.values():

@@ -7,7 +7,7 @@ from argparse import REMAINDER, Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from mapf_local_ros.cli.plans import AddCommand
+from mapf_local_ros.cli.search import AddCommand
 from mapf_local_ros.model.errors import InputError
 
 NODES = ("layout_server", "initial_planner", "planner", "fleet_sim")

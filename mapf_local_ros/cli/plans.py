@@ -1,29 +1,26 @@
 """solve, improve and verify: the commands that work on files and need no ROS."""
 
 import shutil
-import signal
 import sys
-import threading
 import time
-from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import fields
-from typing import Any
+from argparse import Namespace
 
 from mapf_local_ros import api
-from mapf_local_ros.formats.files import check_writable
+from mapf_local_ros.cli.search import (
+    AddCommand,
+    add_search_flags,
+    cancel_on_interrupt,
+    search_options,
+)
 from mapf_local_ros.formats.fleet_file import load_fleet
 from mapf_local_ros.formats.layout_file import load_layout
 from mapf_local_ros.formats.plan_file import load_plan, plan_text, save_plan
 from mapf_local_ros.improve.anytime import OnProgress, Progress
-from mapf_local_ros.improve.options import DISTANCES, IMPROVERS, OBJECTIVES, SearchOptions
+from mapf_local_ros.improve.options import SearchOptions
 from mapf_local_ros.initial.driver import INITIAL_PLANNERS
 from mapf_local_ros.model.errors import InputError
 from mapf_local_ros.model.layout import Layout
 from mapf_local_ros.model.problem import Agv
-
-AddCommand = Callable[..., ArgumentParser]
 
 CLEAR_LINE = "\r\x1b[K"
 
@@ -55,39 +52,17 @@ def add_commands(add: AddCommand) -> None:
             help="let a full cycle of AGVs advance at once, which real vehicles cannot",
         )
     for command in (solve, improve):
-        _add_search_flags(command)
+        add_search_flags(command, SearchOptions())
         command.add_argument(
             "-o", "--output", metavar="PLAN", help="a .json or YAML file; default: standard output"
         )
 
 
-def _add_search_flags(command: ArgumentParser) -> None:
-    group = command.add_argument_group("search")
-
-    def add(flag: str, about: str, **keywords: Any) -> None:
-        default = getattr(SearchOptions, flag.replace("-", "_"))
-        about += "" if default is None else f" (default: {default})"
-        group.add_argument(f"--{flag}", default=default, help=about, **keywords)
-
-    add(
-        "improve", "anytime uses every method; paper is the paper's search alone", choices=IMPROVERS
-    )
-    add("objective", "what to shorten; the other breaks ties", choices=OBJECTIVES)
-    add("time-limit", "seconds; Ctrl-C also ends the search early", type=float, metavar="S")
-    add("work-limit", "a limit that repeats exactly, in about seconds", type=float, metavar="W")
-    add("radius", "how far a pass may stray from its reference plan", type=int, metavar="R")
-    add("distance", "how straying is measured", choices=DISTANCES)
-    add("passes", "for paper: at most N exact passes at the full radius", type=int, metavar="N")
-    add("memory-limit", "megabytes for the states of a search", type=float, metavar="MB")
-    add("threads", "for anytime", type=int, metavar="N")
-    add("seed", "for random choices", type=int, metavar="N")
-
-
 def _solve(flags: Namespace) -> int:
-    options = _search_options(flags)
+    options = search_options(flags)
     layout = load_layout(flags.layout)
     agvs = load_fleet(flags.fleet or flags.layout, layout, flags.agvs)
-    with _cancel_on_interrupt() as cancel:
+    with cancel_on_interrupt() as cancel:
         solution = api.solve(
             layout,
             agvs,
@@ -101,10 +76,10 @@ def _solve(flags: Namespace) -> int:
 
 
 def _improve(flags: Namespace) -> int:
-    options = _search_options(flags)
+    options = search_options(flags)
     layout, plan = load_layout(flags.layout), load_plan(flags.plan)
     agvs = _fleet_if_given(flags, layout)
-    with _cancel_on_interrupt() as cancel:
+    with cancel_on_interrupt() as cancel:
         solution = api.improve(
             layout,
             plan,
@@ -129,12 +104,6 @@ def _fleet_if_given(flags: Namespace, layout: Layout) -> list[Agv] | None:
     if flags.agvs is not None and not flags.fleet:
         raise InputError("--agvs counts the AGVs of a fleet file; give --fleet too")
     return load_fleet(flags.fleet, layout, flags.agvs) if flags.fleet else None
-
-
-def _search_options(flags: Namespace) -> SearchOptions:
-    if flags.output:
-        check_writable(flags.output)
-    return SearchOptions(**{each.name: getattr(flags, each.name) for each in fields(SearchOptions)})
 
 
 def _deliver(solution: api.Solution, output: str | None) -> int:
@@ -164,14 +133,3 @@ def _progress_line() -> OnProgress | None:
         print(CLEAR_LINE + line[: width - 1], end="", file=sys.stderr, flush=True)
 
     return show
-
-
-@contextmanager
-def _cancel_on_interrupt() -> Iterator[threading.Event]:
-    """Ctrl-C ends the search, and keeps the best plan so far."""
-    cancel = threading.Event()
-    before = signal.signal(signal.SIGINT, lambda *_: cancel.set())
-    try:
-        yield cancel
-    finally:
-        signal.signal(signal.SIGINT, before)

@@ -1,1 +1,1 @@
-"""From steps to seconds: visit order, forecasts, releases and the coordinator."""
+"""A running fleet: goals, the visit order, releases, and the coordinator that ties them."""

@@ -1,167 +1,198 @@
 """Takes events and the time, and returns routes and planning requests. No I/O, clock or thread."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
 
-from mapf_local_ros.execution.goals import Goal, GoalBook, GoalStatus, Status
+from mapf_local_ros.execution.dispatch import Dispatch
+from mapf_local_ros.execution.goals import Goal, GoalStatus, Status
+from mapf_local_ros.execution.requests import PlanRequest, Purpose, make_request
 from mapf_local_ros.execution.routes import AgvState, Route
-from mapf_local_ros.execution.traffic import Traffic, TrafficSettings
-from mapf_local_ros.model.layout import UNREACHABLE, Layout
-from mapf_local_ros.model.moves import moves_of
-from mapf_local_ros.model.plan import Plan
-from mapf_local_ros.model.problem import Agv, Problem
-from mapf_local_ros.model.verifier import verify
+from mapf_local_ros.execution.settings import TrafficSettings
+from mapf_local_ros.execution.site import Site
+from mapf_local_ros.execution.traffic import Traffic
+from mapf_local_ros.execution.visit_order import Leg, PlannedStop
+from mapf_local_ros.model.errors import InputError, MapfError
+from mapf_local_ros.model.geometry import Ends, Geometry
+from mapf_local_ros.model.layout import Layout
+from mapf_local_ros.model.tours import TourPlan
+from mapf_local_ros.model.verifier import verify_tours
 
-
-@dataclass(frozen=True, eq=False)
-class PlanRequest:
-    """A problem that starts where the releases end. They stay there until it is answered."""
-
-    problem: Problem
-    new_goals: tuple[Goal, ...]
+DELAY_SECONDS = 10.0  # by which a forecast must shift for the plan to be looked at again
+PLANNING_MARGIN = 1.5  # times what the last answer took is allowed for the next
 
 
 class Coordinator:
     def __init__(self, name: str, settings: TrafficSettings | None = None) -> None:
         """`name` begins every route id, and must differ from that of any earlier coordinator."""
-        self.layout: Layout | None = None
         self.request: PlanRequest | None = None
+        """The one that waits for an answer. Events that overtake it withdraw it."""
         self._name = name
         self._settings = settings or TrafficSettings()
         self._traffic: Traffic | None = None
-        self._layouts_used = 0
-        self._goals = GoalBook()
-        self._suspects: set[Goal] = set()  # failed together, so now tried one by one
-        self._early_states: dict[str, AgvState] = {}  # from before the first layout
-        self._releases_due = False
+        self._dispatch = Dispatch(self._settings.blocked_timeout)
+        self._early_states: dict[str, tuple[AgvState, float]] = {}  # from before the first layout
+        self._planning_time = self._settings.planning_time
+        self._planned_ends: list[tuple[Leg, float]] = []
 
     @property
-    def doubts(self) -> dict[str, str]:
-        """The AGVs whose place is unclear, and why. They halt all releases."""
-        return dict(self._traffic.doubts) if self._traffic else {}
+    def layout(self) -> Layout | None:
+        """With the lanes that were closed and opened since it came."""
+        return self._traffic.site.layout if self._traffic else None
+
+    @property
+    def troubles(self) -> dict[str, str]:
+        """The AGVs that cannot be counted on to move, and why."""
+        pins = self._traffic.obstacles.pins if self._traffic else {}
+        return {agv: pin.cause for agv, pin in pins.items()}
 
     def set_layout(self, layout: Layout) -> None:
-        """A different layout takes effect once the AGVs have driven what is released."""
-        if layout != self.layout:
-            self.layout = layout
-            self.request = None
+        if not self._traffic:
+            site = Site(layout, Geometry(layout, self._settings.footprint), {})
+            self._traffic = self._dispatch.traffic = Traffic(site, self._name, self._settings)
+            self._dispatch.needs_review = True
+            for state, time in self._early_states.values():
+                self._traffic.report(state, time)
+            self._early_states.clear()
+        elif layout != self._traffic.site.given:
+            self._traffic.site = self._traffic.site.with_layout(layout)
+            self._withdraw()
+
+    def set_lanes(self, closed: Iterable[tuple[Ends, bool]]) -> None:
+        """Closes and opens all these lanes, or raises InputError and changes none."""
+        if not self._traffic:
+            raise InputError("there is no layout yet")
+        self._traffic.site = self._traffic.site.with_changes(closed)
 
     def report(self, state: AgvState, now: float) -> None:
-        if not self._traffic:
-            self._early_states[state.agv] = state
-        elif self._traffic.report(state, now):
-            self._void_plan()
+        if self._traffic:
+            self._traffic.report(state, now)
+        else:
+            self._early_states[state.agv] = state, now
+
+    def remove_agv(self, agv: str, now: float) -> None:
+        """On someone's word that it is off the lanes. Frees what it held, and fails its goals."""
+        jobs = list(self._dispatch.book.queue(agv))
+        if self._traffic and agv in self._traffic.followers:
+            self._traffic.remove(agv, now)
+        elif not self._early_states.pop(agv, None) and not jobs:
+            raise InputError(f"there is no AGV {agv!r}")
+        for job in jobs:
+            self._dispatch.end(job, Status.FAILED, f"AGV {agv!r} has left the fleet")
 
     def add_goal(self, goal: Goal) -> None:
-        self._goals.add(goal)
+        self._dispatch.add(goal)
+
+    def cancel_goal(self, goal_id: str) -> None:
+        """Does nothing to a goal that has ended, or is not known."""
+        if job := self._dispatch.book.jobs.get(goal_id):
+            self._dispatch.end(job, Status.CANCELLED)
 
     def update(self, now: float) -> list[Route]:
-        """Call after events. Returns the routes to send."""
-        if self.layout and not self._active_traffic():
-            self._change_layout(self.layout, now)
+        """Call after events, and several times a second. Returns the routes to send."""
         if not (traffic := self._traffic):
+            self._dispatch.review(now)
             return []
-        traffic.forget_strangers(now)
-        for goal in self._goals.current(Status.ACTIVE):
-            # A plan on its way may still move the AGV, and counts on bringing it back.
-            if traffic.has_arrived(goal.agv) and not self.request and not traffic.doubts:
-                self._goals.mark(goal, Status.REACHED)
-        if self._active_traffic() and not self.request:
-            traffic.release(now)
-        self._releases_due = False
-        return traffic.take_routes(now)
+        self._survey(traffic, now)
+        self._dispatch.serve(traffic, now)
+        self._dispatch.review(now)
+        request = self.request
+        traffic.release(now, request.cut if request and now <= request.due else None)
+        tracks = traffic.order.tracks
+        if request and any(tracks[agv].released > cut for agv, cut in request.cut.items()):
+            # The answer is late, and the old plan has gone on without it.
+            self._planning_time = 2 * max(self._planning_time, now - request.asked_at)
+            self._withdraw()
+        return traffic.outbox.take(traffic.site.layout, now)
 
     def take_statuses(self) -> list[GoalStatus]:
-        return self._goals.take_news()
+        return self._dispatch.book.take_news()
 
-    def request_plan(self) -> PlanRequest | None:
-        """A new request if goals are waiting. Answer it with accept(), refuse() or postpone()."""
-        traffic = self._active_traffic()
-        if not traffic or traffic.doubts or self.request or self._releases_due:
+    def request_plan(self, now: float) -> PlanRequest | None:
+        """A new request, if there is cause for one. Answer it with accept() or postpone()."""
+        traffic, dispatch = self._traffic, self._dispatch
+        if not traffic or self.request:
             return None
-        active = list(self._goals.current(Status.ACTIVE))
-        new = self._admit(traffic, active)
-        if not new:
+        if not (dispatch.needs_plan or dispatch.left_out(now) or self._is_delayed()):
             return None
-        targets = {goal.agv: goal.node for goal in active + new}
-        agvs = (
-            Agv(agv, traffic.layout.name(end), targets.get(agv), traffic.speeds[agv])
-            for agv, end in traffic.order.release_ends().items()
-        )
-        self.request = PlanRequest(Problem(traffic.layout, agvs), tuple(new))
+        self._survey(traffic, now)
+        dispatch.review(now)
+        if traffic.lost:
+            return None
+        left_out = None if dispatch.needs_plan else dispatch.left_out(now)
+        purpose = Purpose.LAST_RESORT if left_out else Purpose.DELAYS
+        purpose = Purpose.NEWS if dispatch.needs_plan else purpose
+        dispatch.needs_plan, self._planned_ends = False, []
+        due = now + self._planning_time
+        request = make_request(traffic, dispatch.book, purpose, left_out, now, due)
+        if (
+            left_out
+            or request.rest.moves
+            or any(tour.stops for tour in request.tours.tours.values())
+        ):
+            self.request = request
         return self.request
 
-    def accept(self, request: PlanRequest, plan: Plan) -> bool:
-        """False if events have overtaken the request. Raises InvalidPlanError."""
-        if request is not self.request or not self._traffic:
-            return False
-        self._traffic.follow(moves_of(request.problem, verify(request.problem, plan)))
-        self._end_request(request, Status.ACTIVE, "")
-        return True
+    def accept(
+        self, request: PlanRequest, plan: TourPlan, now: float, refusal: MapfError | None = None
+    ) -> bool:
+        """False if events have overtaken the request. Raises InvalidPlanError.
 
-    def refuse(self, request: PlanRequest, cause: str) -> None:
-        """No plan can be had. The goal at fault fails, and the old plan goes on."""
-        if request is not self.request:
-            return
-        if len(request.new_goals) == 1:
-            self._end_request(request, Status.FAILED, cause)
-        else:
-            self._end_request(request, Status.QUEUED, cause)
-            self._suspects.update(request.new_goals)
+        `refusal` is why the first planner had no plan for the request's problem, if so.
+        """
+        if traffic := self._traffic:
+            self._survey(traffic, now)
+        if request is not self.request or not traffic:
+            return False
+        verify_tours(request.tours, plan)
+        self.request = None
+        self._follow(traffic, request, plan, now)
+        taken = PLANNING_MARGIN * (now - request.asked_at)
+        self._planning_time = max(self._settings.planning_time, taken, 0.7 * self._planning_time)
+
+        dispatch, job = self._dispatch, request.left_out
+        dispatch.planning_fault, dispatch.needs_review = "", True
+        if (
+            job
+            and job.goal.id in dispatch.book.jobs
+            and not traffic.order.tracks[job.goal.agv].stops
+        ):
+            dispatch.give_up(traffic, job, refusal, now)
+        return True
 
     def postpone(self, request: PlanRequest, cause: str) -> None:
         """Planning broke down. The goals wait for another try, and the old plan goes on."""
         if request is self.request:
-            self._end_request(request, Status.QUEUED, cause)
+            self._withdraw()
+            self._dispatch.planning_fault, self._dispatch.needs_review = cause, True
 
-    def _end_request(self, request: PlanRequest, status: Status, message: str) -> None:
+    def _withdraw(self) -> None:
+        if self.request and self.request.purpose is Purpose.NEWS:
+            self._dispatch.needs_plan = True
         self.request = None
-        self._releases_due = True  # or a stream of goals would keep the fleet standing
-        self._suspects.difference_update(request.new_goals)
-        for goal in request.new_goals:
-            self._goals.mark(goal, status, message)
 
-    def _active_traffic(self) -> Traffic | None:
-        """None while there is no layout, or a new one is waiting."""
-        return self._traffic if self._traffic and self._traffic.layout is self.layout else None
+    def _survey(self, traffic: Traffic, now: float) -> None:
+        obstacles_changed, tracks_changed = traffic.survey(now)
+        if obstacles_changed or tracks_changed:
+            self._withdraw()
+            self._dispatch.reconsider()
 
-    def _change_layout(self, layout: Layout, now: float) -> None:
-        old = self._traffic
-        if old and not old.at_rest:
-            return
-        self._layouts_used += 1
-        self._traffic = Traffic(layout, f"{self._name}-{self._layouts_used}", self._settings)
-        self._void_plan()
-        if old:
-            self._traffic.take_over(old, now)
-        for state in self._early_states.values():
-            self._traffic.report(state, now)
-        self._early_states.clear()
+    def _is_delayed(self) -> bool:
+        ends = self._planned_ends
+        return any(abs(leg.arrive - time) > DELAY_SECONDS for leg, time in ends if not leg.done)
 
-    def _void_plan(self) -> None:
-        self.request = None
-        for goal in self._goals.current(Status.ACTIVE):
-            self._goals.mark(goal, Status.QUEUED, "to be planned again")
-
-    def _admit(self, traffic: Traffic, active: list[Goal]) -> list[Goal]:
-        """The waiting goals that the next plan can take. Fails those that no plan ever could."""
-        layout, ends = traffic.layout, traffic.order.release_ends()
-        claimed = {goal.node: goal.agv for goal in active}
-        admitted = []
-        for goal in self._goals.current(Status.QUEUED):
-            if goal.node not in layout.index:
-                self._goals.mark(goal, Status.FAILED, f"the layout has no node {goal.node!r}")
-            elif goal.agv not in ends:
-                self._goals.mark(goal, Status.QUEUED, f"AGV {goal.agv!r} has not reported yet")
-            elif not _leads(layout, ends[goal.agv], layout.index[goal.node]):
-                cause = f"no open lanes lead from {layout.name(ends[goal.agv])!r} to {goal.node!r}"
-                self._goals.mark(goal, Status.FAILED, cause)
-            elif (first := claimed.setdefault(goal.node, goal.agv)) != goal.agv:
-                self._goals.mark(goal, Status.QUEUED, f"AGV {first!r} goes there first")
-            else:
-                admitted.append(goal)
-        return [goal for goal in admitted if goal in self._suspects][:1] or admitted
-
-
-def _leads(layout: Layout, source: int, target: int) -> bool:
-    component = layout.component
-    return component[source] == component[target] or layout.steps_to(target)[source] < UNREACHABLE
+    def _follow(self, traffic: Traffic, request: PlanRequest, plan: TourPlan, now: float) -> None:
+        order, open_jobs = traffic.order, self._dispatch.book.jobs
+        changed = []
+        for agv, jobs in request.jobs.items():
+            track, cut = order.tracks[agv], request.cut[agv]
+            changed += [agv] if track.last > cut else []
+            track.end_at(cut)
+            track.aimless = False
+            for moves, job in zip(plan.served.get(agv, ()), jobs, strict=False):
+                if job.goal.id in open_jobs:
+                    track.stops.append(PlannedStop(cut + moves, job))
+        order.append(plan.moves, request.tours.layout)
+        order.link(traffic.site.geometry)
+        traffic.outbox.revise([*changed, *plan.counts()])
+        traffic.outbox.refresh(now)
+        lasts = (track.legs[-1] for track in order.tracks.values() if track.legs)
+        self._planned_ends = [(leg, leg.arrive) for leg in lasts]

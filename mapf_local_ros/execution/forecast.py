@@ -1,61 +1,56 @@
-"""When each AGV will arrive and depart, if all drive at full speed and keep the visit order."""
+"""When each leg will be driven, and how much of the plan will be released by a given time."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+import math
+from collections.abc import Mapping
 
-from mapf_local_ros.model.layout import Layout, travel_time
-from mapf_local_ros.model.moves import Drive, moves_of, with_movers
-from mapf_local_ros.model.plan import Steps
-from mapf_local_ros.model.problem import Problem
+from mapf_local_ros.execution.follower import Follower
+from mapf_local_ros.execution.visit_order import Track, VisitOrder
 
 
-@dataclass(slots=True)
-class TimedVisit:
-    """Times in seconds. The last visit has no departure."""
-
-    node: str
-    arrive: float
-    depart: float | None = None
-
-
-Schedule = dict[str, list[TimedVisit]]
-
-
-class Outset(NamedTuple):
-    """Where an AGV's forecast begins."""
-
-    node: int
-    speed: float
-    free_since: float = 0.0  # when it could first leave the node
-    under_way: bool = False
+def dwells(follower: Follower, track: Track, now: float) -> dict[int, float]:
+    """The seconds that the AGV has yet to spend on goals, by waypoint."""
+    seconds: dict[int, float] = {}
+    for sequence, job in track.stops:
+        dwell = job.goal.dwell
+        if follower.dwell_since and follower.dwell_since[0] is job:
+            dwell = max(0.0, dwell - (now - follower.dwell_since[1]))
+        seconds[sequence] = seconds.get(sequence, 0.0) + dwell
+    return seconds
 
 
-def schedule_of(problem: Problem, steps: Steps) -> Schedule:
-    """The times of a whole plan, from 0."""
-    fleet = list(zip(problem.agvs, problem.starts, strict=True))
-    outsets = [Outset(start, agv.max_speed) for agv, start in fleet]
-    drives = with_movers(problem.starts, moves_of(problem, steps))
-    visits = forecast(problem.layout, outsets, drives, now=0.0)
-    return {agv.id: timed for agv, timed in zip(problem.agvs, visits, strict=True)}
+def forecast(order: VisitOrder, followers: Mapping[str, Follower], now: float) -> None:
+    """Sets the times of all legs, from where the AGVs are and how fast they have been."""
+    tracks = order.tracks
+    ready = dict.fromkeys(tracks, now)
+    waits = {agv: dwells(followers[agv], track, now) for agv, track in tracks.items()}
+    for leg in order.legs():
+        agv = leg.agv
+        progress, track = followers[agv].progress, tracks[agv]
+        if leg.sequence == track.reached + 1 <= track.released:
+            leg.depart = progress.set_off_at
+            leg.arrive = ready[agv] = now + progress.seconds_left(leg, now, progress.pace)
+            continue
+        depart = ready[agv] + waits[agv].get(leg.sequence - 1, 0.0)
+        for other in leg.after:
+            if other.arrive > depart and not other.done:
+                depart = other.arrive
+        leg.depart = depart
+        leg.arrive = ready[agv] = depart + progress.pace * progress.full_speed_seconds(leg)
 
 
-def forecast(
-    layout: Layout, outsets: Sequence[Outset], moves: Iterable[list[Drive]], now: float
-) -> list[list[TimedVisit]]:
-    visits = [[TimedVisit(layout.name(each.node), each.free_since)] for each in outsets]
-    # An AGV that is under way left in the past; every other departure lies ahead.
-    ready = [each.free_since if each.under_way else max(each.free_since, now) for each in outsets]
-    cleared = [0.0] * len(layout.nodes)
-    lengths = layout.lengths
-    for drives in moves:
-        depart = 0.0
-        for agv, _, target in drives:  # the AGVs of a rotation set off together
-            depart = max(depart, ready[agv], cleared[target])
-        for agv, source, target in drives:
-            lane = layout.open_lanes[source, target]
-            seconds = travel_time(lengths[source, target], lane.max_speed, outsets[agv].speed)
-            ready[agv] = cleared[source] = max(depart + seconds, now)
-            visits[agv][-1].depart = depart
-            visits[agv].append(TimedVisit(lane.target, ready[agv]))
-    return visits
+def cut_at(order: VisitOrder, followers: Mapping[str, Follower], time: float) -> dict[str, int]:
+    """The last waypoint that each AGV needs by then. The legs up to these wait for no others."""
+    cut = {agv: track.released for agv, track in order.tracks.items()}
+    # An AGV that has lost its goal had better wait than drive on and then turn back.
+    latest = {
+        agv: -math.inf if track.aimless else time + followers[agv].least_lookahead
+        for agv, track in order.tracks.items()
+    }
+    for leg in order.legs():
+        if (
+            leg.sequence == cut[leg.agv] + 1
+            and leg.depart <= latest[leg.agv]
+            and all(other.done or other.sequence <= cut[other.agv] for other in leg.after)
+        ):
+            cut[leg.agv] = leg.sequence
+    return cut

@@ -1,18 +1,28 @@
 """Each AGV's queue of goals, and what became of them."""
 
+import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass
-from enum import Enum, auto
+from enum import Enum
+
+from mapf_local_ros.model.geometry import Ends
 
 REMEMBERED_GOALS = 10_000  # ended goals whose id is still known as a repeat
+LONGEST_DWELL = 1e7
 
 
 class Status(Enum):
-    QUEUED = auto()
-    ACTIVE = auto()
-    REACHED = auto()
-    FAILED = auto()
+    QUEUED = "queued"
+    ACTIVE = "active"
+    BLOCKED = "blocked"
+    REACHED = "reached"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+    @property
+    def is_final(self) -> bool:
+        return self in (Status.REACHED, Status.FAILED, Status.CANCELLED)
 
 
 @dataclass(frozen=True)
@@ -20,6 +30,8 @@ class Goal:
     id: str
     agv: str
     node: str
+    dwell: float = 0.0
+    replace: bool = False
 
 
 @dataclass(frozen=True)
@@ -27,41 +39,65 @@ class GoalStatus:
     goal: Goal
     status: Status
     message: str = ""
+    blocked_by: tuple[str, ...] = ()
+    closed_lanes: tuple[Ends, ...] = ()
+
+
+@dataclass(eq=False)
+class Job:
+    """A goal that has not ended, and what the coordinator remembers about it."""
+
+    goal: Goal
+    first_since: float = math.inf
+    """When it came to the head of its queue."""
+    due: float = math.inf
+    """When it should be reached, by the first plan that served it."""
+    cut_off_since: float = math.inf
+    refusal: str = ""
+    """Why the last try to plan it alone failed."""
+    retry_at: float = -math.inf
 
 
 class GoalBook:
     def __init__(self) -> None:
-        self._queues: dict[str, deque[Goal]] = {}
+        self.queues: dict[str, deque[Job]] = {}
+        self.jobs: dict[str, Job] = {}
         self._statuses: dict[str, GoalStatus] = {}
         self._ended: deque[str] = deque()
         self._news: list[GoalStatus] = []
 
-    def add(self, goal: Goal) -> None:
-        """A repeated goal is only answered with its status."""
+    def add(self, goal: Goal) -> Job | None:
+        """Returns None for a goal that is malformed, or known and so only answered."""
         known = self._statuses.get(goal.id)
-        if known is None:
-            self._queues.setdefault(goal.agv, deque()).append(goal)
-            self.mark(goal, Status.QUEUED)
-        elif known.goal == goal:
+        if not goal.agv or not 0 <= goal.dwell <= LONGEST_DWELL:
+            cause = f"dwell must be 0 to {LONGEST_DWELL:.0f} s, not {goal.dwell}"
+            self._news.append(
+                GoalStatus(goal, Status.FAILED, cause if goal.agv else "no AGV is named")
+            )
+        elif known and known.goal != goal:
+            self._news.append(GoalStatus(goal, Status.FAILED, "another goal has this id"))
+        elif known:
             self._news.append(known)
         else:
-            self._news.append(GoalStatus(goal, Status.FAILED, "another goal has this id"))
+            job = self.jobs[goal.id] = Job(goal)
+            self.queues.setdefault(goal.agv, deque()).append(job)
+            self.mark(GoalStatus(goal, Status.QUEUED))
+            return job
+        return None
 
-    def current(self, status: Status) -> Iterator[Goal]:
-        """The goals at the head of their queues that have this status."""
-        heads = [queue[0] for queue in self._queues.values()]
-        return (goal for goal in heads if self._statuses[goal.id].status is status)
+    def queue(self, agv: str) -> Sequence[Job]:
+        return self.queues.get(agv, ())
 
-    def mark(self, goal: Goal, status: Status, message: str = "") -> None:
-        update = GoalStatus(goal, status, message)
-        if self._statuses.get(goal.id) == update:
+    def mark(self, news: GoalStatus) -> None:
+        goal = news.goal
+        if self._statuses.get(goal.id) == news:
             return
-        self._statuses[goal.id] = update
-        self._news.append(update)
-        if status in (Status.REACHED, Status.FAILED):
-            self._queues[goal.agv].remove(goal)
-            if not self._queues[goal.agv]:
-                del self._queues[goal.agv]
+        self._statuses[goal.id] = news
+        self._news.append(news)
+        if news.status.is_final:
+            self.queues[goal.agv].remove(self.jobs.pop(goal.id))
+            if not self.queues[goal.agv]:
+                del self.queues[goal.agv]
             self._ended.append(goal.id)
             if len(self._ended) > REMEMBERED_GOALS:
                 del self._statuses[self._ended.popleft()]

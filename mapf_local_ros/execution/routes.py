@@ -1,37 +1,44 @@
-"""What the coordinator and a vehicle tell each other."""
+"""What the coordinator and a vehicle tell each other. The files in msg/ describe the fields."""
 
 from dataclasses import dataclass
 
+from mapf_local_ros.model.layout import Point
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, slots=True)
 class Waypoint:
     sequence: int
     node: str
     arrival: float
     departure: float
-    position: tuple[float, float] | None = None
-    heading: float = 0.0  # of the lane that leads here
-    max_speed: float = 0.0  # on that lane
+    position: Point | None = None
+    heading: float = 0.0
+    max_speed: float = 0.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Route:
-    """What is left of a route. The AGV may drive to the first `released` waypoints."""
-
     agv: str
     id: str
     version: int
     waypoints: tuple[Waypoint, ...]
     released: int
+    recalled: int = 0
+    halt: bool = False
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class AgvState:
-    """`node` is the one last reached, and `waypoint` its sequence in the route."""
-
     agv: str
-    node: str
+    node: str = ""
     route_id: str = ""
     waypoint: int = 0
     driving: bool = False
     max_speed: float = 0.0
+    position: Point | None = None
+    heading: float = 0.0
+    level: str = ""
+    deceleration: float = 0.0
+    failed: bool = False
+    recall_version: int = 0
+    stops_at: int = 0

@@ -1,196 +1,191 @@
-"""Follows the AGVs along their routes, and releases what is clear."""
+"""Follows the AGVs along their routes, keeps them from what is in the way, and releases."""
 
 import itertools
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
 
-from mapf_local_ros.execution.forecast import Outset, TimedVisit, forecast
-from mapf_local_ros.execution.routes import AgvState, Route, Waypoint
-from mapf_local_ros.execution.visit_order import VisitOrder
-from mapf_local_ros.model.layout import Layout
-from mapf_local_ros.model.moves import Move
-from mapf_local_ros.model.problem import DEFAULT_SPEED
+from mapf_local_ros.execution.follower import SETTLE_SECONDS, Follower, Recall
+from mapf_local_ros.execution.locate import sight
+from mapf_local_ros.execution.obstacles import Obstacles
+from mapf_local_ros.execution.outbox import Outbox
+from mapf_local_ros.execution.routes import AgvState
+from mapf_local_ros.execution.settings import TrafficSettings
+from mapf_local_ros.execution.site import Site
+from mapf_local_ros.execution.visit_order import Track, VisitOrder
+from mapf_local_ros.model.geometry import Place, ends_of
+from mapf_local_ros.model.tours import TourMove
 
-SETTLE_SECONDS = 1.0  # for how long an AGV must stand off its route before it gets a new one
-FORGET_SECONDS = 10.0  # of silence, from an AGV that has only ever named unknown nodes
-
-
-@dataclass(frozen=True)
-class TrafficSettings:
-    release_ahead: int = 3
-    route_horizon: int = 200
-    default_speed: float = DEFAULT_SPEED
-
-
-@dataclass
-class _Follower:
-    route_id: str
-    free_since: float
-    version: int = 0
-    astray: tuple[str, float] | None = None  # a node off its route, and since when it reports it
+FORGET_SECONDS = 10.0  # of silence, from an id that has never named a place on the layout
 
 
 class Traffic:
-    """While any AGV's place is in doubt, nothing more is released to anyone."""
-
-    def __init__(self, layout: Layout, route_prefix: str, settings: TrafficSettings) -> None:
-        self.layout = layout
+    def __init__(self, site: Site, name: str, settings: TrafficSettings) -> None:
+        self.site = site
         self.order = VisitOrder()
-        self.speeds: dict[str, float] = {}
-        self.doubts: dict[str, str] = {}
+        self.followers: dict[str, Follower] = {}
+        self.obstacles = Obstacles(site, {})
+        self.outbox = Outbox(self.order, self.followers)
+        self.lost: list[str] = []
+        """AGVs that could be anywhere. Nothing is released while there is one."""
+        self._name = name
         self._settings = settings
-        self._route_ids = (f"{route_prefix}-{number}" for number in itertools.count(1))
-        self._followers: dict[str, _Follower] = {}
-        self._changed: set[str] = set()
-        self._displaced: set[str] = set()  # in doubt until they answer their new route
-        self._strangers: dict[str, float] = {}  # when each was last heard
+        self._route_numbers = itertools.count(1)
+        self._tracks_changed = False
+        self._removed: dict[str, float] = {}
 
-    @property
-    def at_rest(self) -> bool:
-        return all(track.reached == track.released for track in self.order.tracks.values())
-
-    def has_arrived(self, agv: str) -> bool:
-        return len(self.order.tracks[agv].nodes) == 1
-
-    def report(self, state: AgvState, now: float) -> bool:
-        """Returns True if an AGV joined or left its route, which voids all that is unreleased."""
-        usable = 0 < state.max_speed < math.inf
-        self.speeds[state.agv] = state.max_speed if usable else self._settings.default_speed
-        if state.agv not in self._followers:
-            return self._join(state, now)
-        if self._follow_progress(state, now):
-            return False
-
-        follower, track = self._followers[state.agv], self.order.tracks[state.agv]
-        if follower.astray is None or follower.astray[0] != state.node:
-            follower.astray = state.node, now
-        settled = now - follower.astray[1] >= SETTLE_SECONDS
-        # A waypoint already passed is a late message, unless the AGV keeps on reporting it.
-        if settled or state.route_id != follower.route_id or state.waypoint >= track.reached:
-            self.doubts[state.agv] = f"reports {state.node!r}, which is off its released route"
-        if not settled or state.driving:
-            return False
-        self.order.remove(state.agv)
-        del self._followers[state.agv]
-        self._displaced.add(state.agv)
-        self._changed = set(self._followers)
-        self._join(state, now)
-        return True
-
-    def take_over(self, old: "Traffic", now: float) -> None:
-        """Places the AGVs where traffic on another layout has come to rest."""
-        self.doubts, self._strangers = dict(old.doubts), dict(old._strangers)
-        self._displaced = set(old.doubts) - set(old._strangers)
-        for agv, node in old.order.release_ends().items():
-            self.report(AgvState(agv, old.layout.name(node), max_speed=old.speeds[agv]), now)
-            if agv not in self._followers:  # its node is gone, but it is still there
-                self._displaced.add(agv)
-                self._strangers.pop(agv, None)
-
-    def forget_strangers(self, now: float) -> None:
-        """One mistyped message must not halt a plant for good."""
-        for agv, heard in list(self._strangers.items()):
-            if now - heard > FORGET_SECONDS:
-                del self._strangers[agv], self.doubts[agv]
-
-    def follow(self, moves: list[Move]) -> None:
-        """Replaces all that is unreleased by moves that begin where the releases end."""
-        self.order.drop_unreleased()
-        self.order.extend(moves)
-        self._changed = set(self._followers)
-
-    def release(self, now: float) -> None:
-        if self.doubts:
-            return
-        tracks = self.order.tracks
-        standing = {agv for agv, track in tracks.items() if track.reached == track.released}
-        gained = self.order.release(self._settings.release_ahead)
-        for agv in gained & standing:
-            self._followers[agv].free_since = now
-        self._changed |= gained
-
-    def take_routes(self, now: float) -> list[Route]:
-        """The routes that changed since the last call."""
-        if not self._changed:
-            return []
-        outsets = [
-            Outset(
-                track.nodes[0],
-                self.speeds[agv],
-                self._followers[agv].free_since,
-                under_way=track.released > track.reached,
-            )
-            for agv, track in self.order.tracks.items()
-        ]
-        visits = forecast(self.layout, outsets, self.order.drives(), now)
-        schedule = dict(zip(self.order.tracks, visits, strict=True))
-        changed, self._changed = self._changed, set()
-        return [self._next_version(agv, schedule[agv]) for agv in sorted(changed)]
-
-    def _follow_progress(self, state: AgvState, now: float) -> bool:
-        """False if the state does not lie on the released part of the AGV's route."""
-        follower, track = self._followers[state.agv], self.order.tracks[state.agv]
-        node = self.layout.index.get(state.node)
-        if state.route_id == follower.route_id:
-            released = track.reached <= state.waypoint <= track.released
-            if not released or node != track.node(state.waypoint):
-                return False
-            self._displaced.discard(state.agv)
-            if state.waypoint > track.reached:
-                self.order.advance(state.agv, state.waypoint)
-                follower.free_since = now
-                self._changed.add(state.agv)  # a vehicle that restarts needs a route from here
-        elif node != track.nodes[0] or state.driving:  # or else it has yet to get its route
-            return False
-        follower.astray = None
-        if state.agv not in self._displaced:
-            self.doubts.pop(state.agv, None)
-        return True
-
-    def _join(self, state: AgvState, now: float) -> bool:
-        agv, node = state.agv, self.layout.index.get(state.node)
-        if node is None:
-            if agv in self._strangers or agv not in self.doubts:
-                self._strangers[agv] = now
-            self.doubts[agv] = f"reports {state.node!r}, which is not in the layout"
-            return False
-        self._strangers.pop(agv, None)
-        if state.driving:
-            self.doubts[agv] = "is driving a route that this planner does not know"
-            return False
-        if holder := self.order.holder(node):
-            self.doubts[agv] = f"reports {state.node!r}, which AGV {holder!r} holds"
-            return False
-        if agv in self._displaced:
-            # Late messages could have misled us, but a vehicle takes a route only where it stands.
-            self.doubts[agv] = f"has yet to take its new route from {state.node!r}"
+    def report(self, state: AgvState, now: float) -> None:
+        follower = self.followers.get(state.agv)
+        if not follower:
+            if abs(now - self._removed.get(state.agv, math.inf)) < SETTLE_SECONDS:
+                return  # it was sent before the AGV left
+            self._removed.pop(state.agv, None)
+            follower = self.followers[state.agv] = Follower(state.agv, self._settings, now)
+        follower.hear(state, now)
+        was_astray = follower.stray and follower.stray.believed
+        if follower.follow(state, self.site.layout, now):
+            if follower.take_answer(state):
+                self._tracks_changed = True
+                self.outbox.send(state.agv)
+            self.outbox.heard(follower, state, now)
         else:
-            self.doubts.pop(agv, None)
-        self.order.drop_unreleased()
-        self.order.place(agv, node)
-        self._followers[agv] = _Follower(next(self._route_ids), now)
-        self._changed = set(self._followers)
+            self._find(follower, state, now)
+        if bool(was_astray) != bool(follower.stray and follower.stray.believed):
+            self.outbox.send(state.agv)
+
+    def remove(self, agv: str, now: float) -> None:
+        if self.followers.pop(agv).track:
+            self.order.remove(agv)
+        self.outbox.forget(agv)
+        self._removed[agv] = now
+        self._tracks_changed = True
+
+    def survey(self, now: float) -> tuple[bool, bool]:
+        """Takes stock after events. Returns whether the obstacles changed, and the tracks."""
+        layout = self.site.layout
+        self._protect()
+        pins = {agv: pin for agv, each in self.followers.items() if (pin := each.pin(layout, now))}
+        self.lost = [agv for agv in pins if self.followers[agv].is_lost(layout)]
+        for agv in list(self.lost):
+            follower = self.followers[agv]
+            # One mistyped message must not halt a plant for good.
+            stranger = not follower.track and not follower.former and not follower.claims
+            if stranger and now > follower.heard_at + FORGET_SECONDS:
+                del self.followers[agv], pins[agv]
+                self.lost.remove(agv)
+
+        before, tracks_changed = self.obstacles, self._tracks_changed
+        changed = self.site is not before.site or pins != before.pins
+        if changed:
+            self.obstacles = Obstacles(self.site, pins)
+        if changed or tracks_changed:
+            ends = {agv: track.last for agv, track in self.order.tracks.items()}
+            tracks_changed |= self.order.prune(self.obstacles.usable, self.site.geometry, pins)
+            self.outbox.revise(agv for agv in ends if self.order.tracks[agv].last != ends[agv])
+        self._tracks_changed = False
+        return changed, tracks_changed
+
+    def release(self, now: float, limits: Mapping[str, int] | None = None) -> None:
+        """Keeps each AGV's lookahead released, as far as the way is clear and `limits` allow."""
+        if self.lost:
+            return
+        for agv, track in self.order.tracks.items():
+            leg = track.next_clear_leg()
+            if not leg:
+                continue
+            follower = self.followers[agv]
+            if follower.recall:
+                continue
+            progress, ahead = follower.progress, 0.0
+            pace = min(1.0, progress.pace)
+            for number, each in enumerate(track.released_legs()):
+                whole = pace * progress.full_speed_seconds(each)
+                ahead += whole if number else progress.seconds_left(each, now, pace)
+            limit = limits[agv] if limits else track.last
+            while leg and leg.sequence <= limit and ahead < follower.lookahead:
+                if track.released == track.reached:
+                    progress.set_off(now)
+                track.released += 1
+                ahead += pace * progress.full_speed_seconds(leg)
+                self.outbox.send(agv)
+                leg = track.next_clear_leg()
+
+    def _find(self, follower: Follower, state: AgvState, now: float) -> None:
+        """For an AGV that is new or off its route."""
+        sighting = sight(self.site, state, self._settings.position_tolerance)
+        if state.driving and state.route_id and not state.route_id.startswith(f"{self._name}-"):
+            text = "driving a route that this planner does not know"
+            sighting = sighting._replace(text=text, spot=None, unbounded=True)
+        is_new = not follower.track and not follower.stray
+        stray = follower.stray_to(sighting, state, self.site.layout, now)
+        settled = now - stray.since >= SETTLE_SECONDS or (is_new and isinstance(sighting.spot, str))
+        if sighting.spot and settled and self._is_free(sighting.spot, follower):
+            self._place(follower, sighting.spot, now)
+
+    def _is_free(self, spot: Place, follower: Follower) -> bool:
+        """Others may have been released to a node, since they are halted until it is left."""
+        nodes = set(ends_of(spot))
+        lane = () if isinstance(spot, str) else self.site.geometry.needs(*spot)
+        for other in self.followers.values():
+            taken: set[Place] = set(other.claims)
+            if other.track:
+                taken |= other.track.held() if lane else {other.track.node}
+            if other is not follower and not taken.isdisjoint(nodes.union(lane)):
+                return False
         return True
 
-    def _next_version(self, agv: str, visits: list[TimedVisit]) -> Route:
-        follower, track = self._followers[agv], self.order.tracks[agv]
-        follower.version += 1
-        released = track.released - track.reached + 1
-        nodes = list(itertools.islice(track.nodes, released + self._settings.route_horizon))
-        waypoints = tuple(
-            self._waypoint(track.reached + number, nodes[max(0, number - 1)], node, visits[number])
-            for number, node in enumerate(nodes)
-        )
-        return Route(agv, follower.route_id, follower.version, waypoints, released)
+    def _place(self, follower: Follower, spot: Place, now: float) -> None:
+        agv = follower.agv
+        if follower.track:
+            # Late messages could have misled us, but a vehicle takes a route only where it stands.
+            follower.former |= follower.track.held()
+            self.order.remove(agv)
+        track = self.order.tracks[agv] = Track(ends_of(spot)[0])
+        if not isinstance(spot, str):
+            self.order.append([TourMove(agv, *spot)], self.site.layout)
+            track.released = 1
+        follower.start(track, f"{self._name}-{next(self._route_numbers)}", now)
+        follower.squats = isinstance(spot, str)
+        self._tracks_changed = True
+        self.outbox.send(agv)
 
-    def _waypoint(self, sequence: int, before: int, node: int, visit: TimedVisit) -> Waypoint:
-        lane = self.layout.open_lanes.get((before, node))
-        return Waypoint(
-            sequence,
-            visit.node,
-            visit.arrive,
-            visit.depart or visit.arrive,
-            self.layout.nodes[node].position,
-            self.layout.heading(before, node),
-            lane.max_speed if lane else 0.0,
-        )
+    def _protect(self) -> None:
+        """Recalls releases over closed lanes, and halts those that lead to an AGV off its route."""
+        hazards: dict[Place, set[str]] = {}
+        for agv, follower in self.followers.items():
+            if follower.stray or follower.former or follower.squats:
+                squat = [follower.track.node] if follower.squats and follower.track else []
+                for place in (*follower.claims, *squat):
+                    hazards.setdefault(place, set()).add(agv)
+        quiet = not (hazards or self._tracks_changed) and self.site is self.obstacles.site
+        endangering: set[str] = set()
+        for agv, track in self.order.tracks.items():
+            follower = self.followers[agv]
+            if quiet and not follower.recall and not follower.halted_by:
+                continue
+            stop, culprits = self._first_danger(agv, track, hazards)
+            endangering |= culprits
+            halted_by = min(culprits, default="")
+            if stop != (follower.recall.sequence if follower.recall else None):
+                follower.recall = None if stop is None else Recall(stop, follower.version + 1)
+                self.outbox.send(agv)
+            if halted_by != follower.halted_by:
+                follower.halted_by = halted_by
+                self.outbox.send(agv)
+        for agv in set().union(*hazards.values()) - endangering:
+            self.followers[agv].squats = False
+
+    def _first_danger(
+        self, agv: str, track: Track, hazards: Mapping[Place, set[str]]
+    ) -> tuple[int | None, set[str]]:
+        """The last waypoint before a closed lane or a hazard, and the AGVs behind the hazards."""
+        stop, culprits = None, set()
+        if track.released == track.reached:
+            culprits = hazards.get(track.node, set()) - {agv}
+        for leg in track.released_legs():
+            lane = leg.source, leg.target
+            for place in (lane, *self.site.geometry.needs(*lane)):
+                culprits |= hazards.get(place, set()) - {agv}
+            unwanted = culprits or lane not in self.site.layout.lane_between
+            if unwanted and stop is None and leg.sequence > self.followers[agv].committed:
+                stop = leg.sequence - 1
+        return stop, culprits

@@ -1,112 +1,150 @@
-"""Who may go where next. Driving obeys only the order in which AGVs visit each node.
+"""Who may go where next. Driving obeys only the order in which AGVs use each place.
 
 An AGV may set off for a node once the visitor before it has reached its own next node. This is
 safe under any delay, and without rotations it cannot deadlock (Hönig et al., 2019).
 """
 
-from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator
+from collections import deque
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import islice
 from typing import NamedTuple
 
-from mapf_local_ros.model.moves import Drive, Move, with_movers
+from mapf_local_ros.execution.goals import Job
+from mapf_local_ros.model.geometry import Geometry, Place
+from mapf_local_ros.model.layout import Layout
+from mapf_local_ros.model.tours import Replay, TourMove
 
 
-class Visit(NamedTuple):
+@dataclass(slots=True, eq=False)
+class Leg:
+    """One lane of a route. `sequence` is that of the waypoint at its end."""
+
     agv: str
     sequence: int
+    source: str
+    target: str
+    length: float
+    speed_limit: float
+    after: "tuple[Leg, ...]" = ()
+    """What must be done before it is released."""
+    done: bool = False
+    depart: float = 0.0
+    arrive: float = 0.0
 
 
-@dataclass
+class PlannedStop(NamedTuple):
+    sequence: int
+    job: Job
+
+
+@dataclass(eq=False)
 class Track:
-    """The nodes that one AGV has yet to leave. The first is the one that it last reached."""
+    """What is left of one AGV's route, from the node that it last reached."""
 
-    nodes: deque[int]
+    node: str
     reached: int = 0
     released: int = 0
-    # The place of each visit after the first in the fleet's order of moves.
-    turns: deque[int] = field(default_factory=deque)
+    legs: deque[Leg] = field(default_factory=deque)
+    stops: deque[PlannedStop] = field(default_factory=deque)
+    """For the first of the AGV's goals, in their order."""
+    came_from: str | None = None
+    aimless: bool = False
+    """The stop that its legs led to is gone."""
 
     @property
     def last(self) -> int:
-        return self.reached + len(self.nodes) - 1
+        return self.reached + len(self.legs)
 
-    def node(self, sequence: int) -> int:
-        return self.nodes[sequence - self.reached]
+    def node_at(self, sequence: int) -> str:
+        return self.node if sequence == self.reached else self.leg_to(sequence).target
+
+    def leg_to(self, sequence: int) -> Leg:
+        return self.legs[sequence - self.reached - 1]
+
+    def released_legs(self) -> Iterator[Leg]:
+        return islice(self.legs, self.released - self.reached)
+
+    def held(self) -> set[Place]:
+        places: set[Place] = {self.node}
+        for leg in self.released_legs():
+            places |= {leg.target, (leg.source, leg.target)}
+        return places
+
+    def next_clear_leg(self) -> Leg | None:
+        """The first unreleased leg, if neither a goal nor another AGV comes before it."""
+        if self.released == self.last or (self.stops and self.stops[0].sequence <= self.released):
+            return None
+        leg = self.leg_to(self.released + 1)
+        return leg if all(other.done for other in leg.after) else None
+
+    def advance(self) -> Leg:
+        leg = self.legs.popleft()
+        leg.done, leg.after = True, ()
+        self.came_from, self.node, self.reached = self.node, leg.target, leg.sequence
+        return leg
+
+    def end_at(self, sequence: int) -> None:
+        while self.last > sequence:
+            self.legs.pop().done = True
+        while self.stops and self.stops[-1].sequence > sequence:
+            self.drop_stop(self.stops[-1].job)
+
+    def drop_stop(self, job: Job) -> None:
+        self.aimless |= bool(self.stops) and self.stops[0].job is job
+        self.stops = deque(stop for stop in self.stops if stop.job is not job)
 
 
 class VisitOrder:
+    """After a track is added, removed or shortened, prune() must run before the next release."""
+
     def __init__(self) -> None:
         self.tracks: dict[str, Track] = {}
-        # For each node, the visits that are not over. Only the first can have been released.
-        self._visitors: defaultdict[int, deque[Visit]] = defaultdict(deque)
-        self._turn = 0
+        self._legs: list[Leg] = []
 
-    def holder(self, node: int) -> str | None:
-        """The AGV that is on the node or has been released to it."""
-        visitors = self._visitors[node]
-        if visitors and visitors[0].sequence <= self.tracks[visitors[0].agv].released:
-            return visitors[0].agv
-        return None
-
-    def place(self, agv: str, node: int) -> None:
-        """Stands a new AGV on a node that no visit is waiting for."""
-        self.tracks[agv] = Track(deque([node]))
-        self._visitors[node].append(Visit(agv, 0))
+    def legs(self) -> list[Leg]:
+        """Those not yet done, in an order in which each finds its way clear."""
+        self._legs = [leg for leg in self._legs if not leg.done]
+        return self._legs
 
     def remove(self, agv: str) -> None:
-        """Forgets an AGV. The moves not yet released counted on it, so they go too."""
-        self.drop_unreleased()
-        for node in self.tracks.pop(agv).nodes:
-            self._visitors[node].clear()
+        track = self.tracks.pop(agv)
+        track.end_at(track.reached)
 
-    def release_ends(self) -> dict[str, int]:
-        """Where each AGV stops if nothing more is released. No two are the same."""
-        return {agv: track.node(track.released) for agv, track in self.tracks.items()}
+    def append(self, moves: Iterable[TourMove], layout: Layout) -> None:
+        """Adds moves that begin where the tracks end. link() must follow."""
+        lanes, lengths, index = layout.lane_between, layout.lengths, layout.index
+        for agv, source, target in moves:
+            track, length = self.tracks[agv], lengths[index[source], index[target]]
+            leg = Leg(agv, track.last + 1, source, target, length, lanes[source, target].max_speed)
+            track.legs.append(leg)
+            self._legs.append(leg)
 
-    def drop_unreleased(self) -> None:
-        for track in self.tracks.values():
-            while track.last > track.released:
-                self._visitors[track.nodes.pop()].pop()
-                track.turns.pop()
+    def prune(self, usable: Layout, geometry: Geometry, pinned: Collection[str]) -> bool:
+        """Drops the unreleased legs that would wait for ever. Returns whether there were any."""
+        tracks = self.tracks
+        ends = {agv: track.node_at(track.released) for agv, track in tracks.items()}
+        replay, legs = Replay(usable, geometry, ends), self.legs()
+        for leg in legs:
+            if leg.done or leg.sequence <= tracks[leg.agv].released:
+                continue
+            if leg.agv in pinned or replay.move(leg.agv, leg.source, leg.target):
+                tracks[leg.agv].end_at(leg.sequence - 1)
+        self.link(geometry)
+        return len(self._legs) < len(legs)
 
-    def extend(self, moves: Iterable[Move]) -> None:
-        """Appends moves that begin where the tracks end."""
-        names = list(self.tracks)
-        ends = tuple(track.nodes[-1] for track in self.tracks.values())
-        for drives in with_movers(ends, moves):
-            self._turn += 1
-            for agv, _, target in drives:
-                track = self.tracks[names[agv]]
-                track.nodes.append(target)
-                track.turns.append(self._turn)
-                self._visitors[target].append(Visit(names[agv], track.last))
-
-    def release(self, ahead: int) -> set[str]:
-        """Releases what is clear, at most `ahead` nodes beyond each AGV. Returns who gained."""
-        gained = set()
-        for agv, track in self.tracks.items():
-            while track.released < min(track.last, track.reached + ahead):
-                visit = Visit(agv, track.released + 1)
-                if self._visitors[track.node(visit.sequence)][0] != visit:
-                    break
-                track.released += 1
-                gained.add(agv)
-        return gained
-
-    def advance(self, agv: str, sequence: int) -> None:
-        """Records that an AGV has reached a released visit, and so has cleared those before it."""
-        track = self.tracks[agv]
-        while track.reached < sequence:
-            self._visitors[track.nodes.popleft()].popleft()
-            track.turns.popleft()
-            track.reached += 1
-
-    def drives(self) -> Iterator[list[Drive]]:
-        """The moves not yet finished, in order. AGVs are numbered in the order of `tracks`."""
-        by_turn = defaultdict(list)
-        for agv, track in enumerate(self.tracks.values()):
-            for turn, (source, target) in zip(track.turns, pairwise(track.nodes), strict=True):
-                by_turn[turn].append((agv, source, target))
-        return (by_turn[turn] for turn in sorted(by_turn))
+    def link(self, geometry: Geometry) -> None:
+        """Tells each unreleased leg which legs clear its way."""
+        released = {agv: track.released for agv, track in self.tracks.items()}
+        self._legs = sorted(self.legs(), key=lambda leg: leg.sequence > released[leg.agv])
+        cleared_by: dict[Place, Leg] = {}
+        for leg in self._legs:
+            # An AGV waits even for itself to leave a node, so a pose tells which visit is meant.
+            leg.after = (cleared_by[leg.target],) if leg.target in cleared_by else ()
+            if geometry.near:
+                near = map(cleared_by.get, geometry.needs(leg.source, leg.target)[1:])
+                leg.after += tuple(other for other in near if other and other.agv != leg.agv)
+                cleared_by[leg.source, leg.target] = leg
+            if leg.sequence <= released[leg.agv]:
+                leg.after = ()
+            cleared_by[leg.source] = leg

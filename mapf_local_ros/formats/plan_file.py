@@ -7,6 +7,7 @@ from mapf_local_ros.formats import solver_plans
 from mapf_local_ros.formats.document import document_text, open_document, save_document
 from mapf_local_ros.formats.files import FileName, read_text
 from mapf_local_ros.model.plan import Plan
+from mapf_local_ros.model.schedule import Schedule
 
 # These follow from the paths or tell of a past search, so reading passes over them.
 OUTPUT_KEYS = (
@@ -15,6 +16,7 @@ OUTPUT_KEYS = (
     "lower_bound",
     "initial_makespan",
     "stopped_by",
+    "duration",
     "schedule",
 )
 
@@ -49,16 +51,20 @@ def _content(plan: Plan) -> dict[str, Any]:
         "lower_bound": plan.lower_bound,
         "initial_makespan": plan.initial_makespan,
         "stopped_by": str(plan.stopped_by),
+        "duration": round(plan.duration, 3),
     }
-    schedule = {
+    return {**figures, **search, **paths, "schedule": schedule_content(plan.schedule, 3)}
+
+
+def schedule_content(schedule: Schedule, digits: int) -> dict[str, Any]:
+    return {
         agv: [
             {
                 "node": visit.node,
-                "arrive": round(visit.arrive, 3),
-                "depart": visit.depart and round(visit.depart, 3),
+                "arrive": round(visit.arrive, digits),
+                "depart": visit.depart and round(visit.depart, digits),
             }
             for visit in visits
         ]
-        for agv, visits in plan.schedule.items()
+        for agv, visits in schedule.items()
     }
-    return {**figures, **search, **paths, "schedule": schedule}

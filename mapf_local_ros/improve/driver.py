@@ -1,13 +1,22 @@
 """Runs the improver that the options ask for."""
 
+from dataclasses import replace
+
 from mapf_local_ros.improve.anytime import Anytime, OnProgress
 from mapf_local_ros.improve.distances import Distance
 from mapf_local_ros.improve.method import Best
 from mapf_local_ros.improve.options import SearchOptions
 from mapf_local_ros.improve.paper import PaperSearch
+from mapf_local_ros.improve.timed import shorten_tours
 from mapf_local_ros.model.budget import Budget, Stop
 from mapf_local_ros.model.plan import Steps
 from mapf_local_ros.model.problem import Problem
+from mapf_local_ros.model.schedule import duration_of, least_duration, schedule_of
+from mapf_local_ros.model.tours import TourPlan, followed_by_steps, steps_of_moves, tours_of
+from mapf_local_ros.model.verifier import first_bad_step
+
+STEP_STAGE_SHARE = 0.25  # of the budget, under the objective `time`
+PATIENCE = 20_000
 
 
 def shorten(
@@ -18,6 +27,27 @@ def shorten(
     on_progress: OnProgress | None = None,
 ) -> tuple[Best, Stop]:
     """Takes a valid plan, and returns one that is no worse by the objective."""
+    if options.objective == "time" and options.improve != "none":
+        return _in_seconds(problem, steps, options, budget, on_progress)
+    return shorten_steps(problem, steps, options, budget, on_progress)
+
+
+def shorten_steps(
+    problem: Problem,
+    steps: Steps,
+    options: SearchOptions,
+    budget: Budget,
+    on_progress: OnProgress | None = None,
+) -> tuple[Best, Stop]:
+    """Under the objective `time` this is the first stage, which leaves most of the budget."""
+    if options.objective == "time":
+        part = budget.share(
+            budget.work_left * STEP_STAGE_SHARE, budget.seconds_left * STEP_STAGE_SHARE
+        )
+        in_steps = replace(options, objective="makespan")
+        outcome = shorten_steps(problem, steps, in_steps, part, on_progress)
+        budget.record(part.work_done)
+        return outcome
     if options.improve == "anytime":
         anytime = Anytime(problem, steps, options, budget, on_progress)
         stop = anytime.run()
@@ -30,3 +60,29 @@ def shorten(
     else:
         stop = search.descend(options.radius)
     return Best(search.steps, problem.lower_bound), stop
+
+
+def _in_seconds(
+    problem: Problem,
+    first: Steps,
+    options: SearchOptions,
+    budget: Budget,
+    on_progress: OnProgress | None,
+) -> tuple[Best, Stop]:
+    # The search in seconds knows no rotation, so the stage before it should not bring one in.
+    strict = Problem(problem.layout, problem.agvs)
+    staged = problem if first_bad_step(strict, first) else strict
+    short, _ = shorten_steps(staged, first, options, budget, on_progress)
+
+    tours = tours_of(problem)
+    plans = [followed_by_steps(tours, TourPlan(), problem, short.steps), TourPlan()]
+    timed = shorten_tours(tours, plans, budget, PATIENCE, options.seed)
+    candidates = [steps_of_moves(problem, timed.plan.moves), short.steps, first]
+    duration, best = min(
+        (duration_of(schedule_of(problem, steps)), number)
+        for number, steps in enumerate(candidates)
+        if problem.is_solved_by(steps[-1].tolist())
+    )
+    proved = duration <= least_duration(problem) * (1 + 1e-9)
+    bound = short.lower_bound if staged.rules == problem.rules else problem.lower_bound
+    return Best(candidates[best], bound), Stop.OPTIMAL if proved else timed.stopped_by

@@ -9,7 +9,7 @@ from mapf_local_ros.improve.paper import MAX_RADIUS
 from mapf_local_ros.model.budget import DEFAULT_MEMORY_MB, SECOND, Budget
 from mapf_local_ros.model.errors import InputError
 
-OBJECTIVES = ("makespan", "sum-of-costs")
+OBJECTIVES = ("makespan", "sum-of-costs", "time")
 MAX_THREADS = 64
 IMPROVERS = ("anytime", "paper", "none")
 DISTANCES = tuple(distance.value for distance in Distance)
@@ -53,8 +53,10 @@ class SearchOptions:
         ):
             if not valid:
                 raise InputError(f"{field} must be {expected}, not {getattr(self, field)!r}")
-        if self.improve == "paper" and self.objective != "makespan":
-            raise InputError("the paper's search shortens only the makespan; use improve anytime")
+        if self.improve == "paper" and self.objective == "sum-of-costs":
+            raise InputError(
+                "the paper's search does not lower the sum of costs; use improve anytime"
+            )
 
     def budget(self, cancel: threading.Event | None = None) -> Budget:
         """The limits, counted from now."""

@@ -15,6 +15,7 @@ from mapf_local_ros.model.problem import Problem
 from mapf_local_ros.model.rules import Configuration
 
 STATE_BYTES = 400  # a state's share of the dictionary and the queue, without its nodes
+WORK_PER_MOVE = 5000
 
 
 def search_exhaustively(problem: Problem, budget: Budget) -> list[Move]:
@@ -39,6 +40,7 @@ def search_exhaustively(problem: Problem, budget: Budget) -> list[Move]:
                 moves.append(move)
             return moves[::-1]
         for move in _moves(problem, state):
+            budget.record(WORK_PER_MOVE)
             if stop := Stop.MEMORY_LIMIT if len(came_from) > most_states else budget.exhausted():
                 raise UndecidedError(
                     f"found no plan {problem.rules} in {len(came_from):,} configurations "

@@ -18,6 +18,7 @@ UNMEASURED_LANE_LENGTH = 1.0  # metres, where neither a length nor positions are
 # Quoted because networkx's classes take type arguments only in its stubs.
 Digraph: TypeAlias = "nx.DiGraph[int]"
 Graph: TypeAlias = "nx.Graph[int]"
+Point: TypeAlias = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Node:
     """A place where one AGV can stand."""
 
     id: str
-    position: tuple[float, float] | None = None
+    position: Point | None = None
     level: str = ""
 
 
@@ -59,7 +60,7 @@ class Layout:
                 continue
             # A route names only nodes, so of parallel lanes it stands for the shortest.
             if (rival := self.open_lanes.setdefault(ends, lane)) is not lane:
-                self.open_lanes[ends] = min(rival, lane, key=self._length)
+                self.open_lanes[ends] = min(rival, lane, key=self.length)
 
         self.successors: list[list[int]] = [[] for _ in self.nodes]
         self.predecessors: list[list[int]] = [[] for _ in self.nodes]
@@ -89,7 +90,12 @@ class Layout:
     @cached_property
     def lengths(self) -> dict[tuple[int, int], float]:
         """Of the open lanes, in metres."""
-        return {ends: self._length(lane) for ends, lane in self.open_lanes.items()}
+        return {ends: self.length(lane) for ends, lane in self.open_lanes.items()}
+
+    @cached_property
+    def lane_between(self) -> dict[tuple[str, str], Lane]:
+        """The open lanes, by the ids of their ends."""
+        return {(lane.source, lane.target): lane for lane in self.open_lanes.values()}
 
     @cached_property
     def one_way_share(self) -> float:
@@ -109,10 +115,21 @@ class Layout:
     def name(self, node: int) -> str:
         return self.nodes[node].id
 
-    def heading(self, source: int, target: int) -> float:
+    def position(self, node: str) -> Point | None:
+        """None also for a node that the layout does not have."""
+        return self.nodes[self.index[node]].position if node in self.index else None
+
+    def heading(self, source: str, target: str) -> float:
         """Radians from the x axis; 0 where the nodes have no positions."""
-        here, there = self.nodes[source].position, self.nodes[target].position
+        here, there = self.position(source), self.position(target)
         return math.atan2(there[1] - here[1], there[0] - here[0]) if here and there else 0.0
+
+    def leads(self, source: str, target: str) -> bool:
+        """Whether open lanes lead from one node to the other."""
+        if source not in self.index or target not in self.index:
+            return False
+        hops = self.native.hops(self.index[source], True)
+        return bool(hops[self.index[target]] != _native.UNREACHABLE)
 
     def steps_from(self, source: int) -> list[int]:
         """The fewest lanes from `source` to each node, or UNREACHABLE."""
@@ -122,9 +139,8 @@ class Layout:
         """The fewest lanes from each node to `target`, or UNREACHABLE."""
         return self._steps(target, forward=False)
 
-    def _length(self, lane: Lane) -> float:
-        here = self.nodes[self.index[lane.source]].position
-        there = self.nodes[self.index[lane.target]].position
+    def length(self, lane: Lane) -> float:
+        here, there = self.position(lane.source), self.position(lane.target)
         return lane.length or (math.dist(here, there) if here and there else UNMEASURED_LANE_LENGTH)
 
     def _steps(self, origin: int, forward: bool) -> list[int]:

@@ -8,6 +8,7 @@ from mapf_local_ros.model.layout import Layout
 from mapf_local_ros.model.plan import Plan, Steps, arrival_step, steps_of
 from mapf_local_ros.model.problem import Agv, Problem
 from mapf_local_ros.model.rules import Breach, Configuration, Rules, Violation
+from mapf_local_ros.model.tours import Replay, TourPlan, TourProblem
 
 
 class BadStep(NamedTuple):
@@ -49,6 +50,23 @@ def verify_steps(problem: Problem, steps: Steps) -> None:
             cause = f"ends on {name(ends[number])!r}, not its goal {name(goal)!r}"
             step = arrival_step(steps[:, number].tolist())
             raise InvalidPlanError(problem.agvs[number].id, step, cause)
+
+
+def verify_tours(problem: TourProblem, plan: TourPlan) -> None:
+    """The step of an InvalidPlanError counts the moves of its AGV."""
+    paths = {agv: [tour.start] for agv, tour in problem.tours.items()}
+    replay = Replay(problem.layout, problem.geometry, {agv: paths[agv][0] for agv in paths})
+    for agv, source, target in plan.moves:
+        if cause := replay.move(agv, source, target):
+            raise InvalidPlanError(agv, len(paths.get(agv, ())), cause)
+        paths[agv].append(target)
+    for agv, served in plan.served.items():
+        stops, earliest = iter(problem.tours[agv].stops), 0
+        for step in served:
+            stop = next(stops, None)
+            if not stop or step < earliest or paths[agv][step : step + 1] != [stop.node]:
+                raise InvalidPlanError(agv, step, "is not on its next stop")
+            earliest = step
 
 
 def first_bad_step(problem: Problem, steps: Steps) -> BadStep | None:

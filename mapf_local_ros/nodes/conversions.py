@@ -16,10 +16,11 @@ from mapf_local_ros.model.plan import Plan
 from mapf_local_ros.model.problem import Agv
 
 LAST_SECOND = 2**31 - 1
+FARTHEST = 1e9  # metres; a pose beyond this is no pose
 
 
 def time_to_msg(seconds: float) -> Time:
-    whole, nanoseconds = divmod(round(min(seconds, LAST_SECOND) * 1e9), 10**9)
+    whole, nanoseconds = divmod(round(min(max(seconds, 0), LAST_SECOND) * 1e9), 10**9)
     return Time(sec=whole, nanosec=nanoseconds)
 
 
@@ -35,6 +36,11 @@ def point_to_msg(position: tuple[float, float] | None) -> Point:
 def pose_to_msg(position: tuple[float, float] | None, heading: float) -> Pose:
     facing = Quaternion(z=math.sin(heading / 2), w=math.cos(heading / 2))
     return Pose(position=point_to_msg(position), orientation=facing)
+
+
+def pose_from_msg(pose: Pose) -> tuple[tuple[float, float], float]:
+    facing = pose.orientation
+    return (pose.position.x, pose.position.y), 2 * math.atan2(facing.z, facing.w)
 
 
 def layout_to_msg(layout: Layout) -> msg.Layout:
@@ -123,6 +129,8 @@ def route_to_msg(route: Route) -> msg.Route:
         version=route.version,
         waypoints=waypoints,
         released=route.released,
+        recalled=route.recalled,
+        halt=route.halt,
     )
 
 
@@ -133,46 +141,93 @@ def route_from_msg(route: msg.Route) -> Route:
             each.node,
             time_from_msg(each.arrival),
             time_from_msg(each.departure),
-            (each.pose.position.x, each.pose.position.y),
-            2 * math.atan2(each.pose.orientation.z, each.pose.orientation.w),
+            *pose_from_msg(each.pose),
             each.max_speed,
         )
         for each in route.waypoints
     )
-    return Route(route.agv_id, route.route_id, route.version, waypoints, route.released)
+    return Route(
+        route.agv_id,
+        route.route_id,
+        route.version,
+        waypoints,
+        route.released,
+        route.recalled,
+        route.halt,
+    )
 
 
-def state_to_msg(state: AgvState, pose: Pose) -> msg.AgvState:
+def state_to_msg(state: AgvState) -> msg.AgvState:
     return msg.AgvState(
         agv_id=state.agv,
         node=state.node,
         route_id=state.route_id,
         waypoint=state.waypoint,
         driving=state.driving,
-        pose=pose,
+        pose=pose_to_msg(state.position, state.heading),
+        level=state.level,
         max_speed=float(state.max_speed),
+        deceleration=float(state.deceleration),
+        failed=state.failed,
+        recall_version=state.recall_version,
+        stops_at=state.stops_at,
     )
 
 
 def state_from_msg(state: msg.AgvState) -> AgvState:
+    position, heading = pose_from_msg(state.pose)
+    unset = position == (0, 0) and state.node
+    usable = math.isfinite(heading) and all(abs(each) < FARTHEST for each in position)
     return AgvState(
-        state.agv_id, state.node, state.route_id, state.waypoint, state.driving, state.max_speed
+        state.agv_id,
+        state.node,
+        state.route_id,
+        state.waypoint,
+        state.driving,
+        state.max_speed,
+        position if usable and not unset else None,
+        heading,
+        state.level,
+        state.deceleration,
+        state.failed,
+        state.recall_version,
+        state.stops_at,
     )
 
 
 def goal_to_msg(goal: Goal) -> msg.Goal:
-    return msg.Goal(goal_id=goal.id, agv_id=goal.agv, node=goal.node)
+    return msg.Goal(
+        goal_id=goal.id,
+        agv_id=goal.agv,
+        node=goal.node,
+        dwell=float(goal.dwell),
+        replace=goal.replace,
+    )
 
 
 def goal_from_msg(goal: msg.Goal) -> Goal:
-    return Goal(goal.goal_id, goal.agv_id, goal.node)
+    return Goal(goal.goal_id, goal.agv_id, goal.node, goal.dwell, goal.replace)
 
 
 def status_to_msg(status: GoalStatus) -> msg.GoalStatus:
-    code = getattr(msg.GoalStatus, status.status.name)
-    return msg.GoalStatus(goal=goal_to_msg(status.goal), status=code, message=status.message)
+    return msg.GoalStatus(
+        goal=goal_to_msg(status.goal),
+        status=getattr(msg.GoalStatus, status.status.name),
+        message=status.message,
+        blocked_by=status.blocked_by,
+        closed_lanes=[
+            msg.Lane(source=source, target=target, closed=True)
+            for source, target in status.closed_lanes
+        ],
+    )
 
 
 def status_from_msg(status: msg.GoalStatus) -> GoalStatus:
     by_code = {getattr(msg.GoalStatus, each.name): each for each in Status}
-    return GoalStatus(goal_from_msg(status.goal), by_code[status.status], status.message)
+    return GoalStatus(
+        goal_from_msg(status.goal),
+        by_code[status.status],
+        status.message,
+        tuple(status.blocked_by),
+        tuple((lane.source, lane.target) for lane in status.closed_lanes),
+    )

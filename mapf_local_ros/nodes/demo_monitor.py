@@ -10,17 +10,25 @@ class DemoMonitor:
         self._goals = goals
         self._arrived: set[str] = set()
         self._has_plan = False
-        runtime.node.create_subscription(msg.FleetPlan, "fleet_plan", self._on_plan, LATEST)
+        self._plans = runtime.node.create_subscription(
+            msg.FleetPlan, "fleet_plan", self._on_plan, LATEST
+        )
         runtime.node.create_subscription(msg.GoalStatus, "goal_status", self._on_status, HISTORY)
+
+    @property
+    def hears_planner(self) -> bool:
+        return bool(self._plans.get_publisher_count())
 
     @property
     def has_shown_all(self) -> bool:
         return len(self._arrived) == self._goals and (self._has_plan or not self._goals)
 
     def _on_plan(self, plan: msg.FleetPlan) -> None:
+        if self._has_plan:
+            return  # later ones only answer delays
         self._has_plan = True
         figures = plan.initial_makespan, plan.makespan, plan.lower_bound, plan.stopped_by
-        print(summarise(*figures), flush=True)
+        print(summarise(*figures, (plan.initial_duration, plan.duration)), flush=True)
 
     def _on_status(self, news: msg.GoalStatus) -> None:
         goal = news.goal

@@ -30,11 +30,13 @@ class ImproveService:
         runtime: Runtime,
         defaults: SearchOptions,
         max_time_limit: float,
+        speed: float,
         own_layout: Callable[[], Layout | None],
     ) -> None:
         self._runtime = runtime
         self._defaults = defaults
         self._max_time_limit = max_time_limit
+        self._speed = speed
         self._own_layout = own_layout
         self._background = Background(runtime)
         # In the default group, a callback that is waiting would hold up all the others.
@@ -68,18 +70,22 @@ class ImproveService:
             return Response(code=Response.NO_LAYOUT, message=cause)
         try:
             plan = plan_from_msg(request.paths)
+            agvs = implied_problem(layout, plan, Rules(), request.no_goal).agvs
             solution = api.improve(
                 layout,
                 plan,
                 options,
-                agvs=implied_problem(layout, plan, Rules(), request.no_goal).agvs,
+                agvs=[replace(agv, max_speed=self._speed) for agv in agvs],
                 allow_rotation=request.options.allow_rotation,
                 cancel=self._runtime.stopping,
             )
         except InvalidPlanError as error:
             return Response(code=Response.INVALID_PLAN, message=str(error))
         return Response(
-            code=Response.SUCCESS, message=solution.summary, **solution_fields(solution)
+            code=Response.SUCCESS,
+            message=solution.summary,
+            duration=solution.duration,
+            **solution_fields(solution),
         )
 
     def _options(self, asked: msg.SearchOptions) -> SearchOptions:
@@ -89,4 +95,6 @@ class ImproveService:
         given = {name: value for name in names if (value := getattr(asked, name))}
         if asked.radius == msg.SearchOptions.RADIUS_ZERO:
             given["radius"] = 0
+        if asked.improve == "paper":  # whoever asks for it by name wants nothing else done
+            given.setdefault("objective", "makespan")
         return replace(self._defaults, **given)

@@ -1,15 +1,16 @@
 """The planner node: carries messages to and from the coordinator."""
 
+import time
 import uuid
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, fields, replace
+from typing import Any, TypeVar
 
 from rclpy.publisher import Publisher
 from std_msgs.msg import Header
 
 import mapf_local_ros.msg as msg
-from mapf_local_ros.api import Solution
 from mapf_local_ros.execution.coordinator import Coordinator
-from mapf_local_ros.execution.traffic import TrafficSettings
+from mapf_local_ros.execution.settings import TrafficSettings
 from mapf_local_ros.improve.options import (
     DISTANCES,
     IMPROVERS,
@@ -20,6 +21,7 @@ from mapf_local_ros.improve.options import (
 from mapf_local_ros.improve.paper import MAX_RADIUS
 from mapf_local_ros.model.errors import InputError
 from mapf_local_ros.nodes import conversions
+from mapf_local_ros.nodes.fleet_services import FleetServices
 from mapf_local_ros.nodes.improve_service import ImproveService
 from mapf_local_ros.nodes.parameters import (
     NOT_NEGATIVE,
@@ -34,13 +36,16 @@ from mapf_local_ros.nodes.planning import Planning
 from mapf_local_ros.nodes.runtime import EVENTS, HISTORY, LATEST, STATES, Runtime
 from mapf_local_ros.topics import route_topic
 
-TICK_SECONDS = 0.05
+TICK_SECONDS = 0.02
+FIRST_PLAN_SECONDS = 0.5  # expected, until answers show otherwise
+
+Picked = TypeVar("Picked", SearchOptions, TrafficSettings)
 
 
 @dataclass(frozen=True)
 class Settings(Parameters):
     improve: str = parameter(SearchOptions.improve, "How plans are shortened.", one_of(IMPROVERS))
-    objective: str = parameter(SearchOptions.objective, "What is shortened.", one_of(OBJECTIVES))
+    objective: str = parameter("time", "What is shortened.", one_of(OBJECTIVES))
     threads: int = parameter(1, "Threads for one search.", between(1, MAX_THREADS))
     seed: int = parameter(0, "Seeds the search's random choices.", NOT_NEGATIVE)
     time_limit: float = parameter(1.0, "Seconds for shortening one plan.", POSITIVE)
@@ -57,14 +62,26 @@ class Settings(Parameters):
     max_time_limit: float = parameter(60.0, "The most seconds that improve_plan grants.", POSITIVE)
     initial_plan_timeout: float = parameter(10.0, "Seconds to wait for a first plan.", POSITIVE)
     retry_delay: float = parameter(0.5, "Seconds before initial_plan is tried again.", POSITIVE)
-    release_ahead: int = parameter(
-        TrafficSettings.release_ahead, "The most waypoints released beyond an AGV.", POSITIVE
+    footprint: float = parameter(
+        TrafficSettings.footprint, "The least metres between the centres of AGVs.", NOT_NEGATIVE
+    )
+    release_ahead: float = parameter(
+        TrafficSettings.release_ahead, "Seconds of driving released beyond braking.", POSITIVE
     )
     route_horizon: int = parameter(
         TrafficSettings.route_horizon, "The most unreleased waypoints in a route.", NOT_NEGATIVE
     )
     default_speed: float = parameter(
         TrafficSettings.default_speed, "Metres a second, for AGVs that report none.", POSITIVE
+    )
+    stall_timeout: float = parameter(
+        TrafficSettings.stall_timeout, "Seconds without progress or word.", POSITIVE
+    )
+    blocked_timeout: float = parameter(
+        TrafficSettings.blocked_timeout, "Seconds until a cut-off goal fails.", NOT_NEGATIVE
+    )
+    position_tolerance: float = parameter(
+        TrafficSettings.position_tolerance, "Metres from a node or lane that are on it.", POSITIVE
     )
 
 
@@ -73,33 +90,28 @@ class Planner:
         self._runtime = runtime
         node = runtime.node
         settings = declare(node, Settings)
-        options = SearchOptions(
-            improve=settings.improve,
-            objective=settings.objective,
-            threads=settings.threads,
-            seed=settings.seed,
-            time_limit=settings.time_limit,
-            radius=settings.radius,
-            distance=settings.distance,
-            passes=settings.passes or None,
-            memory_limit=settings.memory_limit,
-        )
-        self._coordinator = Coordinator(
-            uuid.uuid4().hex[:8],
-            TrafficSettings(settings.release_ahead, settings.route_horizon, settings.default_speed),
-        )
+        values = asdict(settings) | {
+            "passes": settings.passes or None,
+            "planning_time": settings.time_limit + FIRST_PLAN_SECONDS,
+        }
+        options = _picked(SearchOptions, values)
+        coordinator = Coordinator(uuid.uuid4().hex[:8], _picked(TrafficSettings, values))
+        self._coordinator = coordinator
         self._planning = Planning(
             runtime,
-            self._coordinator,
+            coordinator,
             options,
             settings.initial_plan_timeout,
             settings.retry_delay,
             self._publish_plan,
         )
-        ImproveService(runtime, options, settings.max_time_limit, lambda: self._coordinator.layout)
+        limit, speed = settings.max_time_limit, settings.default_speed
+        ImproveService(runtime, options, limit, speed, lambda: coordinator.layout)
+        FleetServices(runtime, coordinator)
 
         self._frame_id = ""
-        self._doubts: dict[str, str] = {}
+        self._troubles: dict[str, str] = {}
+        self._updated_at = 0.0
         self._routes: dict[str, Publisher] = {}
         self._plans = node.create_publisher(msg.FleetPlan, "fleet_plan", LATEST)
         self._statuses = node.create_publisher(msg.GoalStatus, "goal_status", HISTORY)
@@ -122,21 +134,25 @@ class Planner:
                 self._coordinator.report(conversions.state_from_msg(state), now)
             else:
                 self._runtime.log.error("ignored a state with no agv_id", throttle_duration_sec=5.0)
-        self._publish_news()
+        # Many small messages share an update.
+        if time.monotonic() > self._updated_at + TICK_SECONDS / 2:
+            self._publish_news()
 
     def _on_goals(self, message: msg.Goals) -> None:
         for goal in map(conversions.goal_from_msg, message.goals):
             self._coordinator.add_goal(goal if goal.id else replace(goal, id=uuid.uuid4().hex))
+        for goal_id in message.cancel:
+            self._coordinator.cancel_goal(goal_id)
 
     def _tick(self) -> None:
-        self._planning.poll()
         self._publish_news()
-        doubts = self._coordinator.doubts
-        for agv, doubt in doubts.items() - self._doubts.items():
-            self._runtime.log.warning(f"releases are halted: AGV {agv!r} {doubt}")
-        if self._doubts and not doubts:
-            self._runtime.log.info("releases go on")
-        self._doubts = doubts
+        self._planning.poll()
+        troubles = self._coordinator.troubles
+        for agv, trouble in troubles.items() - self._troubles.items():
+            self._runtime.log.warning(f"AGV {agv!r} {trouble}")
+        for agv in self._troubles.keys() - troubles.keys():
+            self._runtime.log.info(f"AGV {agv!r} is no longer in the way")
+        self._troubles = troubles
 
     def _publish_news(self) -> None:
         for route in self._coordinator.update(self._runtime.now()):
@@ -153,14 +169,21 @@ class Planner:
             message = conversions.status_to_msg(status)
             message.header = self._header()
             self._statuses.publish(message)
+        self._updated_at = time.monotonic()
 
-    def _publish_plan(self, solution: Solution) -> None:
-        self._runtime.log.info(solution.summary)
-        fields = conversions.solution_fields(solution)
-        self._plans.publish(msg.FleetPlan(header=self._header(), **fields))
+    def _publish_plan(self, plan: msg.FleetPlan) -> None:
+        self._runtime.log.info(
+            f"a new plan of {plan.duration:.1f} s (stopped by: {plan.stopped_by})"
+        )
+        plan.header = self._header()
+        self._plans.publish(plan)
 
     def _header(self) -> Header:
         return Header(stamp=conversions.time_to_msg(self._runtime.now()), frame_id=self._frame_id)
+
+
+def _picked(kind: type[Picked], values: dict[str, Any]) -> Picked:
+    return kind(**{each.name: values[each.name] for each in fields(kind) if each.name in values})
 
 
 start = Planner

@@ -8,13 +8,16 @@ from dataclasses import dataclass, field
 
 from rclpy.task import Future
 
-from mapf_local_ros import api
-from mapf_local_ros.execution.coordinator import Coordinator, PlanRequest
+import mapf_local_ros.msg as msg
+from mapf_local_ros.execution.coordinator import Coordinator
+from mapf_local_ros.execution.requests import PlanRequest, Purpose
 from mapf_local_ros.improve.options import SearchOptions
-from mapf_local_ros.model.errors import InvalidPlanError
+from mapf_local_ros.model.errors import InfeasibleError, InvalidPlanError, MapfError, UndecidedError
+from mapf_local_ros.model.verifier import verify
+from mapf_local_ros.nodes import conversions
 from mapf_local_ros.nodes.background import Background
-from mapf_local_ros.nodes.conversions import agv_to_msg, layout_to_msg, plan_from_msg
 from mapf_local_ros.nodes.runtime import Runtime
+from mapf_local_ros.replanning import as_solution, revise
 from mapf_local_ros.srv import InitialPlan
 
 ANSWER_SHARE = 0.8  # of the timeout, that the server is asked to answer within
@@ -23,9 +26,10 @@ ANSWER_SHARE = 0.8  # of the timeout, that the server is asked to answer within
 @dataclass
 class _Attempt:
     request: PlanRequest
-    call: Future
-    began: float
+    call: Future | None = None
     search: Future | None = None
+    refusal: MapfError | None = None
+    began: float = field(default_factory=time.monotonic)
     cancel: threading.Event = field(default_factory=threading.Event)
 
 
@@ -39,8 +43,9 @@ class Planning:
         options: SearchOptions,
         timeout: float,
         retry_delay: float,
-        on_plan: Callable[[api.Solution], None],
+        on_plan: Callable[[msg.FleetPlan], None],
     ) -> None:
+        self._runtime = runtime
         self._log = runtime.log
         self._coordinator = coordinator
         self._options = options
@@ -62,26 +67,28 @@ class Planning:
             self._begin()
 
     def _begin(self) -> None:
-        request = self._coordinator.request_plan()
+        request = self._coordinator.request_plan(self._runtime.now())
         if request is None:
             return
-        if not self._client.service_is_ready():
+        attempt = self._attempt = _Attempt(request)
+        if not request.problem:
+            self._search(attempt, None)
+        elif not self._client.service_is_ready():
             self._postpone(request, "waiting for the initial_plan service")
-            return
-        call = self._client.call_async(
-            InitialPlan.Request(
-                layout=layout_to_msg(request.problem.layout),
-                agvs=[agv_to_msg(agv) for agv in request.problem.agvs],
-                time_limit=self._timeout * ANSWER_SHARE,
-            )
-        )
-        self._attempt = _Attempt(request, call, time.monotonic())
+        else:
+            seconds = self._timeout * ANSWER_SHARE
+            if request.purpose is not Purpose.LAST_RESORT:  # which follows if this is too short
+                seconds = min(seconds, self._options.time_limit)
+            agvs = [*map(conversions.agv_to_msg, request.problem.agvs)]
+            layout = conversions.layout_to_msg(request.problem.layout)
+            call = InitialPlan.Request(layout=layout, agvs=agvs, time_limit=seconds)
+            attempt.call = self._client.call_async(call)
 
     def _continue(self, attempt: _Attempt) -> None:
         if attempt.search:
             if attempt.search.done():
-                self._conclude(attempt.request, attempt.search.result().result)
-        elif attempt.call.done():
+                self._conclude(attempt, attempt.search)
+        elif attempt.call and attempt.call.done():
             self._take_first_plan(attempt, attempt.call.result())
         elif time.monotonic() > attempt.began + self._timeout:
             self._postpone(attempt.request, f"initial_plan gave no answer in {self._timeout:g} s")
@@ -89,47 +96,53 @@ class Planning:
             self._postpone(attempt.request, "the initial_plan service went away")
 
     def _take_first_plan(self, attempt: _Attempt, response: InitialPlan.Response) -> None:
-        problem = attempt.request.problem
+        refusals = {response.INFEASIBLE: InfeasibleError, response.UNDECIDED: UndecidedError}
         if response.code == response.SUCCESS:
-            attempt.search = self._background.run(
-                lambda: api.improve(
-                    problem.layout,
-                    plan_from_msg(response.paths),
-                    self._options,
-                    agvs=problem.agvs,
-                    cancel=attempt.cancel,
-                )
-            )
-        elif response.code in (response.INFEASIBLE, response.UNDECIDED):
-            self._log.warning(f"initial_plan has no plan: {response.message}")
-            self._coordinator.refuse(attempt.request, response.message or "no plan was found")
+            self._search(attempt, response.paths)
+        elif response.code in refusals:
+            self._log.info(f"initial_plan has no plan: {response.message}")
+            attempt.refusal = refusals[response.code](response.message or "no plan was found")
+            self._search(attempt, None)
         else:
             cause = f"initial_plan failed with code {response.code}: {response.message}"
             self._postpone(attempt.request, cause)
 
-    def _conclude(self, request: PlanRequest, outcome: Callable[[], api.Solution]) -> None:
+    def _search(self, attempt: _Attempt, paths: list[msg.AgvPath] | None) -> None:
+        request, options = attempt.request, self._options
+
+        def work() -> object:
+            budget, first = options.budget(attempt.cancel), None
+            if request.problem and paths is not None:
+                first = verify(request.problem, conversions.plan_from_msg(paths))
+            revision = revise(request, first, options, budget)
+            solution = as_solution(request, first, revision)
+            message = msg.FleetPlan(**conversions.solution_fields(solution))
+            message.duration = revision.duration
+            message.initial_duration = solution.initial_duration or 0.0
+            return revision.plan, message
+
+        attempt.search = self._background.run(work)
+
+    def _conclude(self, attempt: _Attempt, search: Future) -> None:
+        request = attempt.request
         try:
-            solution = outcome()
+            plan, message = search.result().result()
+            if self._coordinator.accept(request, plan, self._runtime.now(), attempt.refusal):
+                self._on_plan(message)
         except InvalidPlanError as error:
             self._postpone(request, f"initial_plan returned an invalid plan: {error}")
         except Exception as error:  # the fleet must keep getting its releases
             self._log.error(traceback.format_exc())
             self._postpone(request, f"the search failed: {error!r}")
-        else:
-            if self._coordinator.accept(request, solution):
-                self._on_plan(solution)
 
     def _postpone(self, request: PlanRequest, cause: str) -> None:
         self._log.warning(cause, throttle_duration_sec=5.0)
         self._coordinator.postpone(request, cause)
-        # Releases paused for the attempt, so the old plan gets at least as long.
-        now = time.monotonic()
-        paused = now - self._attempt.began if self._attempt else 0
-        self._not_before = now + max(self._retry_delay, paused)
+        self._not_before = time.monotonic() + self._retry_delay
 
     def _abandon(self) -> None:
         if attempt := self._attempt:
             attempt.cancel.set()
-            if not attempt.call.done():
+            if attempt.call and not attempt.call.done():
                 self._client.remove_pending_request(attempt.call)
         self._attempt = None

@@ -1,1 +1,1 @@
-"""Simulated vehicles."""
+"""Simulated vehicles, and the scenarios that they play."""

@@ -17,7 +17,7 @@ class TestDemo(unittest.TestCase):
         probe = Probe("demo_test")
         self.addCleanup(probe.close)
         probe.wait_for_goals(probe.collect(msg.GoalStatus, "goal_status"), 10)
-        proc_output.assertWaitFor("10 of 10 AGVs arrived", timeout=PATIENCE)
+        proc_output.assertWaitFor("10 of 10 goals reached", timeout=PATIENCE)
         proc_output.assertWaitFor(" 0 contacts", timeout=PATIENCE)
 
 

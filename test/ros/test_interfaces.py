@@ -1,6 +1,8 @@
 import importlib
+import math
 from dataclasses import fields
 
+import pytest
 import yaml
 from hypothesis import example, given
 from hypothesis import strategies as st
@@ -8,7 +10,8 @@ from rclpy.validate_full_topic_name import validate_full_topic_name
 
 from mapf_local_ros import load_layout, route_topic
 from mapf_local_ros.cli.nodes import NODES
-from mapf_local_ros.execution.routes import Route, Waypoint
+from mapf_local_ros.execution.goals import Goal, GoalStatus, Status
+from mapf_local_ros.execution.routes import AgvState, Route, Waypoint
 from mapf_local_ros.nodes import conversions
 from support.problems import ROOT, WAREHOUSE, layout_of
 
@@ -32,8 +35,22 @@ def test_a_plain_id_is_its_own_topic():
 def test_conversions_lose_nothing():
     for layout in (load_layout(WAREHOUSE), layout_of("A>B-C")):
         assert conversions.layout_from_msg(conversions.layout_to_msg(layout)) == layout
-    route = Route("a", "r", 3, (Waypoint(7, "A", 1.5, 2.25, (1, 2), 0.0, 0.5),), 1)
+    route = Route("a", "r", 3, (Waypoint(7, "A", 1.5, 2.25, (1, 2), 0.0, 0.5),), 1, 2, True)
     assert conversions.route_from_msg(conversions.route_to_msg(route)) == route
+    state = AgvState("a", "A", "r", 1, True, 2.0, (3, 4), 0.0, "L", 0.5, True, 5, 6)
+    assert conversions.state_from_msg(conversions.state_to_msg(state)) == state
+    for status in Status:
+        news = GoalStatus(Goal("g", "a", "A", 2.0, True), status, "why", ("b",), (("A", "B"),))
+        assert conversions.status_from_msg(conversions.status_to_msg(news)) == news
+
+
+@pytest.mark.parametrize(
+    ("node", "sent", "taken"),
+    [("A", (0, 0), None), ("", (0, 0), (0, 0)), ("", (math.nan, 0), None), ("", (0, 1e300), None)],
+)
+def test_a_pose_that_is_unset_or_nonsense_is_no_pose(node, sent, taken):
+    message = conversions.state_to_msg(AgvState("a", node, position=sent))
+    assert conversions.state_from_msg(message).position == taken
 
 
 def test_config_and_manual_list_every_parameter():

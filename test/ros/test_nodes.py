@@ -19,7 +19,7 @@ from support.ros import PATIENCE
 PARAMETERS = {
     "layout_server": {"layout_file": str(WAREHOUSE)},
     "initial_planner": {},
-    "planner": {},
+    "planner": {"footprint": 1},
     "fleet_sim": {"fleet_file": str(WAREHOUSE), "time_scale": 100, "delay": 2, "footprint": 1},
 }
 
@@ -33,10 +33,10 @@ def start(system, name, **more):
 def test_the_fleet_arrives_in_any_start_order_and_all_stop_quietly(system, order):
     for name in order:
         start(system, name)
-    system.until(lambda: "10 of 10 AGVs arrived" in system.log("fleet_sim"))
+    system.until(lambda: "10 of 10 goals reached" in system.log("fleet_sim"))
     assert " 0 contacts" in system.log("fleet_sim")
     [plan] = system.until(system.collect(msg.FleetPlan, "fleet_plan", LATEST).copy)
-    assert plan.lower_bound <= plan.makespan <= plan.initial_makespan
+    assert plan.lower_bound <= plan.makespan
 
     for name in order:
         said = system.log(name)
@@ -81,7 +81,7 @@ def test_a_slow_wrong_or_late_first_planner_only_delays_the_fleet(system):
 
 
 def test_a_vehicle_of_ones_own_gets_timed_waypoints_as_it_reports(system):
-    start(system, "planner", release_ahead=1)
+    start(system, "planner", release_ahead=1.0)
     start(system, "initial_planner")
     layouts = system.publisher(msg.Layout, "layout", LATEST)
     layouts.publish(msg.Layout(lanes=[msg.Lane(source="no", target="such")]))
@@ -130,6 +130,7 @@ def test_parameters_are_described(system):
     [
         ("planner", {"radius": -1}, "parameter radius must be a whole number, from 0 to 10000"),
         ("planner", {"time_limit": "soon"}, "parameter time_limit must be a number"),
+        ("fleet_sim", {}, "give the parameter scenario_file or fleet_file"),
         ("layout_server", {}, "parameter layout_file must be text, not empty"),
         ("layout_server", {"layout_file": "missing.yaml"}, "missing.yaml: cannot be read"),
     ],
@@ -153,14 +154,17 @@ def test_the_demo(tmp_path):
     assert done.returncode == 0, done.stderr
     figures = re.search(r"first makespan (\d+) → improved (\d+) → lower bound (\d+)", done.stdout)
     first, improved, bound = map(int, figures.groups())
-    assert first > improved >= bound > 0
+    assert first > 0 < bound <= improved
+    before, after = map(float, re.search(r"([\d.]+) s → ([\d.]+) s", done.stdout).groups())
+    assert after < before
     assert "[10/10]" in done.stdout
-    assert "10 of 10 AGVs arrived" in done.stderr
+    assert "10 of 10 goals reached" in done.stderr
     assert list(tmp_path.iterdir()) == []
 
 
 def test_the_demo_fails_on_contact(tmp_path):
-    done = demo(tmp_path, "--time-scale", 100, "--footprint", 4)
+    save_fleet(tmp_path / "fleet.json", [Agv("a", "S0"), Agv("b", "S1")])
+    done = demo(tmp_path, "--fleet", "fleet.json", "--footprint", 4)
     assert (done.returncode, "contact: AGVs" in done.stderr) == (1, True)
 
 
@@ -168,11 +172,11 @@ def test_the_demo_fails_if_an_agv_cannot_arrive(tmp_path):
     save_layout(tmp_path / "layout.json", layout_of("A>B"))
     save_fleet(tmp_path / "fleet.json", [Agv("b", "B", "A")])
     done = demo(tmp_path, "--layout", "layout.json", "--fleet", "fleet.json")
-    assert (done.returncode, "no open lanes lead" in done.stderr) == (1, True)
+    assert (done.returncode, "no lanes lead" in done.stderr) == (1, True)
 
 
 @needs_shared
 def test_the_demo_on_a_plant_layout(tmp_path):
     layout = SHARED / "cases" / "sites" / "opentcs-demo.json"
-    done = demo(tmp_path, "--layout", layout, "--agvs", 10, "--time-scale", 200)
-    assert (done.returncode, "10 of 10 AGVs arrived" in done.stderr) == (0, True)
+    done = demo(tmp_path, "--layout", layout, "--agvs", 10, "--time-scale", 200, "--footprint", 0.5)
+    assert (done.returncode, "10 of 10 goals reached" in done.stderr) == (0, True)

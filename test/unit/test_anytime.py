@@ -189,7 +189,7 @@ def test_the_objectives_differ():
     )
     assert short.makespan == optimum(problem, for_makespan=True) < cheap.makespan
     assert cheap.sum_of_costs == optimum(problem, for_makespan=False) < short.sum_of_costs
-    with pytest.raises(InputError, match="only the makespan"):
+    with pytest.raises(InputError, match="does not lower the sum"):
         SearchOptions(improve="paper", objective="sum-of-costs")
 
 

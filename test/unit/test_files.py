@@ -139,6 +139,7 @@ def test_a_solution_is_saved_with_its_figures_and_schedule(tmp_path, suffix, rea
         "initial_makespan": 1,
         "stopped_by": "optimal",
         "paths": {"on": ["Süd", "NO"], "2": ["007"]},
+        "duration": 10,
         "schedule": {
             "on": [
                 {"node": "Süd", "arrive": 0, "depart": 0},

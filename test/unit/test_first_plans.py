@@ -17,7 +17,7 @@ from mapf_local_ros import (
 from mapf_local_ros.model.budget import MILLISECOND, Budget
 from mapf_local_ros.model.problem import Problem
 from mapf_local_ros.model.verifier import verify_steps
-from mapf_local_ros.sim.fleet import random_fleet
+from mapf_local_ros.sim.scenario import random_fleet
 from support.problems import (
     SHARED,
     any_layout,

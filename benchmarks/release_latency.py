@@ -1,0 +1,156 @@
+"""From a state to the release that it allows, over DDS, while the planner searches.
+
+Each AGV publishes its own states and always has goals. A release is put down to the last arrival
+that it needed: that of the AGV which left the node. The times include both ways through DDS, and
+the delays of this process, which plays all the vehicles.
+"""
+
+import argparse
+import gc
+import os
+import random
+import secrets
+import statistics
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from pathlib import Path
+
+from mapf_local_ros import Lane, Layout, Node, Scenario, ScenarioAgv, msg, route_topic, save_layout
+from mapf_local_ros.execution.routes import AgvState
+from mapf_local_ros.nodes.conversions import route_from_msg, state_to_msg
+from mapf_local_ros.nodes.runtime import EVENTS, HISTORY, LATEST, Runtime, open_node
+from mapf_local_ros.sim.floor import Floor
+
+STATE_RATE = 10
+SLOTS = 10  # the AGVs report in so many groups, spread over each period
+GOALS_AHEAD = 2
+WARM_UP = 20.0
+
+
+def grid(side: int) -> Layout:
+    cells = {(x, y): f"{x},{y}" for x in range(side) for y in range(side)}
+    around = (1, 0), (-1, 0), (0, 1), (0, -1)
+    return Layout(
+        (Node(name, (2.0 * x, 2.0 * y)) for (x, y), name in cells.items()),
+        (
+            Lane(name, cells[x + dx, y + dy])
+            for (x, y), name in cells.items()
+            for dx, dy in around
+            if (x + dx, y + dy) in cells
+        ),
+    )
+
+
+class Vehicles:
+    def __init__(self, runtime: Runtime, layout: Layout, count: int) -> None:
+        node, self.random, self.nodes = runtime.node, random.Random(0), [*layout.index]
+        starts = self.random.sample(self.nodes, count)
+        agvs = [ScenarioAgv(f"agv{number}", start) for number, start in enumerate(starts)]
+        self.floor = Floor(layout, Scenario(agvs, footprint=1.0, delay=0.3), record=False)
+        self.began, self.slot, self.goals, self.reached, self.plans = time.monotonic(), 0, 0, 0, 0
+        self.latencies: list[float] = []
+        self.reported: dict[str, AgvState] = {}
+        self.released: dict[str, int] = {}
+        self.freed: dict[str, tuple[float, set[str]]] = {}  # when, and who stood waiting for it
+        self.next_node: dict[str, str] = {}
+        self.states = node.create_publisher(msg.FleetState, "fleet_state", EVENTS)
+        self.orders = node.create_publisher(msg.Goals, "goals", EVENTS)
+        node.create_subscription(msg.GoalStatus, "goal_status", self.on_status, HISTORY)
+        node.create_subscription(msg.FleetPlan, "fleet_plan", self.on_plan, LATEST)
+        for agv in agvs:
+            node.create_subscription(msg.Route, route_topic(agv.id), self.on_route, LATEST)
+        runtime.every(1 / STATE_RATE / SLOTS, self.tick)
+
+    def tick(self) -> None:
+        self.floor.run_until(time.monotonic() - self.began)
+        self.slot = (self.slot + 1) % SLOTS
+        for vehicle in list(self.floor.vehicles.values())[self.slot :: SLOTS]:
+            state, before = vehicle.state, self.reported.get(vehicle.agv.id)
+            if before and before.node != state.node:
+                waiting = {agv for agv, node in self.next_node.items() if node == before.node}
+                standing = {agv for agv in waiting if not self.floor.vehicles[agv].is_under_way}
+                self.freed[before.node] = time.monotonic(), standing
+            self.reported[state.agv] = state
+            self.states.publish(msg.FleetState(agvs=[state_to_msg(state)]))
+        if not self.goals and len(self.released) == len(self.floor.vehicles):
+            for agv in [*self.floor.vehicles] * GOALS_AHEAD:
+                self.send_goal(agv)
+
+    def send_goal(self, agv: str) -> None:
+        self.goals += 1
+        goal = msg.Goal(goal_id=str(self.goals), agv_id=agv, node=self.random.choice(self.nodes))
+        self.orders.publish(msg.Goals(goals=[goal]))
+
+    def on_status(self, news: msg.GoalStatus) -> None:
+        if news.status == news.REACHED:
+            self.reached += 1
+            self.send_goal(news.goal.agv_id)
+
+    def on_plan(self, _: msg.FleetPlan) -> None:
+        self.plans += 1
+
+    def on_route(self, message: msg.Route) -> None:
+        now, route = time.monotonic(), route_from_msg(message)
+        self.floor.deliver(route)
+        for waypoint in route.waypoints[: route.released]:
+            if waypoint.sequence > self.released.get(route.agv, 0):
+                freed_at, waiting = self.freed.pop(waypoint.node, (0.0, set()))
+                if route.agv in waiting and self.floor.time > WARM_UP:
+                    self.latencies.append(now - freed_at)
+        self.released[route.agv] = route.waypoints[route.released - 1].sequence
+        unreleased = route.waypoints[route.released :]
+        self.next_node[route.agv] = unreleased[0].node if unreleased else ""
+
+
+def megabytes(process: subprocess.Popen[bytes]) -> float:
+    pages = Path(f"/proc/{process.pid}/statm").read_text().split()[1]
+    return int(pages) * os.sysconf("SC_PAGE_SIZE") / 2**20
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--agvs", type=int, default=100)
+    parser.add_argument("--side", type=int, default=25, help="of the grid, in nodes")
+    parser.add_argument("--seconds", type=float, default=120)
+    flags = parser.parse_args()
+    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+    ros = ["--ros-args", "-r", f"__ns:=/latency_{secrets.token_hex(4)}", "--log-level", "warn"]
+    layout, memory = grid(flags.side), []
+    with tempfile.TemporaryDirectory() as folder:
+        save_layout(Path(folder, "layout.json"), layout)
+        parameters = {
+            "layout_server": ["-p", "layout_file:=layout.json"],
+            "initial_planner": [],
+            "planner": ["-p", "footprint:=1.0"],
+        }
+        command = [sys.executable, "-m", "mapf_local_ros", "node"]
+        nodes = [
+            subprocess.Popen([*command, name, *ros, *more], cwd=folder)
+            for name, more in parameters.items()
+        ]
+        try:
+            with open_node("vehicles", ros, threading.Event()) as runtime:
+                fleet = Vehicles(runtime, layout, flags.agvs)
+                gc.freeze()
+                runtime.every(flags.seconds / 10.01, lambda: memory.append(megabytes(nodes[-1])))
+                runtime.every(flags.seconds, lambda: runtime.finish(0))
+                runtime.spin()
+        finally:
+            for process in nodes:
+                process.terminate()
+                process.wait()
+    cuts = statistics.quantiles(fleet.latencies, n=100, method="inclusive")
+    contacts = len(fleet.floor.watch.contacts)
+    print(f"{fleet.reached} goals reached, {fleet.plans} plans, {contacts} contacts")
+    print(
+        f"{len(fleet.latencies)} awaited releases: median {cuts[49] * 1e3:.0f} "
+        f"ms, 99th percentile {cuts[98] * 1e3:.0f} ms, most {max(fleet.latencies) * 1e3:.0f} ms"
+    )
+    print("planner's memory at each tenth of the run, MB:", *(f"{each:.0f}" for each in memory))
+
+
+if __name__ == "__main__":
+    main()

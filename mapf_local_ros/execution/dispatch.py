@@ -1,0 +1,152 @@
+"""Takes each goal through its statuses, from what the traffic shows."""
+
+import math
+
+from mapf_local_ros.execution.goals import Goal, GoalBook, GoalStatus, Job, Status
+from mapf_local_ros.execution.obstacles import Blockage
+from mapf_local_ros.execution.requests import goals_ahead
+from mapf_local_ros.execution.traffic import Traffic
+from mapf_local_ros.model.errors import InfeasibleError, MapfError
+
+RETRY_SECONDS = 15.0  # before a goal for which no plan was found is tried again
+
+
+class Dispatch:
+    def __init__(self, blocked_timeout: float) -> None:
+        self.book = GoalBook()
+        self.traffic: Traffic | None = None
+        self.needs_plan = False
+        self.needs_review = False
+        self.planning_fault = ""
+        self._blocked_timeout = blocked_timeout
+        self._left_out: list[Job] = []
+        self._next_timeout = math.inf
+
+    def add(self, goal: Goal) -> None:
+        job = self.book.add(goal)
+        if not job or self._refuse_if_hopeless(job):
+            return
+        for other in list(self.book.queue(goal.agv))[:-1] if goal.replace else ():
+            self.end(other, Status.CANCELLED, f"replaced by goal {goal.id!r}")
+        fleet_size = len(self.traffic.followers) if self.traffic else 1
+        self.needs_plan |= len(self.book.queue(goal.agv)) <= goals_ahead(fleet_size)
+        self.needs_review = True
+
+    def end(self, job: Job, status: Status, message: str = "") -> None:
+        self.book.mark(GoalStatus(job.goal, status, message))
+        self.needs_plan |= status is not Status.REACHED
+        self.needs_review = True
+        if self.traffic and (track := self.traffic.order.tracks.get(job.goal.agv)):
+            track.drop_stop(job)
+
+    def serve(self, traffic: Traffic, now: float) -> None:
+        """Times the dwell of each AGV that stands on its goal."""
+        for agv, track in traffic.order.tracks.items():
+            while track.stops and track.stops[0].sequence == track.reached:
+                follower, job = traffic.followers[agv], track.stops[0].job
+                if agv in traffic.obstacles.pins:
+                    break
+                if not follower.dwell_since or follower.dwell_since[0] is not job:
+                    follower.dwell_since = job, now
+                if now - follower.dwell_since[1] < job.goal.dwell:
+                    break
+                track.stops.popleft()
+                self.end(job, Status.REACHED)
+                few = len(track.stops) <= goals_ahead(len(traffic.followers)) // 2
+                self.needs_plan |= few and len(self.book.queue(agv)) > len(track.stops)
+
+    def reconsider(self) -> None:
+        """After the obstacles or the fleet have changed."""
+        self.needs_plan = self.needs_review = True
+        for queue in self.book.queues.values():
+            queue[0].retry_at = -math.inf
+
+    def left_out(self, now: float) -> Job | None:
+        """The goal that has waited longest for a place in the plan."""
+        due = (job for job in self._left_out if job.retry_at <= now)
+        return min(due, key=lambda job: job.first_since, default=None)
+
+    def give_up(self, traffic: Traffic, job: Job, refusal: MapfError | None, now: float) -> None:
+        """No plan was found even for this goal alone."""
+        obstacles = traffic.obstacles
+        job.refusal = str(refusal or "found no plan that keeps the AGVs a footprint apart")
+        job.retry_at = now + RETRY_SECONDS
+        if isinstance(refusal, InfeasibleError) and not (obstacles.pins or obstacles.closed_lanes):
+            self.end(job, Status.FAILED, job.refusal)
+
+    def review(self, now: float) -> None:
+        """Gives the first goal of each AGV its status."""
+        if not self.needs_review and now < self._next_timeout:
+            return
+        self._left_out, self._next_timeout = [], math.inf
+        for agv in list(self.book.queues):
+            while (queue := self.book.queue(agv)) and not self._stays(queue[0], now):
+                pass
+        self.needs_review = False
+
+    def _stays(self, job: Job, now: float) -> bool:
+        job.first_since = min(job.first_since, now)
+        if self._refuse_if_hopeless(job):
+            return False
+        news, lasting = self._status_of(job)
+        job.cut_off_since = min(job.cut_off_since, now) if lasting else math.inf
+        timeout = job.cut_off_since + self._blocked_timeout
+        if now >= timeout:
+            self.end(job, Status.FAILED, f"blocked for {self._blocked_timeout:g} s: {news.message}")
+            return False
+        self._next_timeout = min(self._next_timeout, timeout)
+        self.book.mark(news)
+        return True
+
+    def _status_of(self, job: Job) -> tuple[GoalStatus, bool]:
+        """And whether it is blocked by something that need never pass."""
+        goal, traffic = job.goal, self.traffic
+        if not traffic:
+            return GoalStatus(goal, Status.QUEUED, "there is no layout yet"), False
+        obstacles, track = traffic.obstacles, traffic.order.tracks.get(goal.agv)
+        pins = obstacles.pins
+        if goal.agv in pins or traffic.lost:
+            agvs = (goal.agv,) if goal.agv in pins else tuple(traffic.lost)
+            return self._blocked(
+                traffic, goal, Blockage(agvs, (), agvs == (goal.agv,) and pins[goal.agv].failed)
+            )
+        if not track:
+            cause = f"AGV {goal.agv!r} has not reported"
+            return GoalStatus(goal, Status.BLOCKED, cause, (goal.agv,)), True
+        if track.stops:
+            job.refusal = ""
+            return GoalStatus(goal, Status.ACTIVE), False
+        end = track.node_at(track.released)
+        if not traffic.site.plant.leads(end, goal.node):  # it is refused once the AGV is there
+            return GoalStatus(goal, Status.QUEUED, f"no lanes lead on from {end!r}"), True
+        if not obstacles.usable.leads(end, goal.node):
+            return self._blocked(traffic, goal, obstacles.blockage(goal.agv, end, goal.node))
+        self._left_out.append(job)
+        if not job.refusal:
+            return GoalStatus(goal, Status.QUEUED, self.planning_fault), False
+        news = GoalStatus(goal, Status.BLOCKED, job.refusal, tuple(pins), obstacles.closed_lanes)
+        return news, all(pin.failed for pin in pins.values())
+
+    @staticmethod
+    def _blocked(traffic: Traffic, goal: Goal, blockage: Blockage) -> tuple[GoalStatus, bool]:
+        agvs, lanes, lasting = blockage
+        causes = [f"AGV {agv!r} {traffic.obstacles.pins[agv].cause}" for agv in agvs]
+        causes += [f"the lane from {source!r} to {target!r} is closed" for source, target in lanes]
+        return GoalStatus(goal, Status.BLOCKED, "; ".join(causes), agvs, lanes), lasting
+
+    def _refuse_if_hopeless(self, job: Job) -> bool:
+        if not self.traffic:
+            return False
+        plant, goal = self.traffic.site.plant, job.goal
+        track = self.traffic.order.tracks.get(goal.agv)
+        placed = track and goal.agv not in self.traffic.obstacles.pins
+        if goal.node not in plant.index:
+            self.end(job, Status.FAILED, f"the layout has no node {goal.node!r}")
+        elif (
+            track
+            and placed
+            and track.node in plant.index
+            and not plant.leads(track.node, goal.node)
+        ):
+            self.end(job, Status.FAILED, f"no lanes lead from {track.node!r} to {goal.node!r}")
+        return goal.id not in self.book.jobs

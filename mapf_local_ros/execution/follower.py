@@ -1,0 +1,216 @@
+"""What is known of one AGV, from its states and from their absence."""
+
+import math
+from collections import deque
+from dataclasses import dataclass
+from itertools import islice
+
+from mapf_local_ros.execution.locate import Sighting, nodes_passed, share_of_lane
+from mapf_local_ros.execution.obstacles import Pin
+from mapf_local_ros.execution.progress import Progress
+from mapf_local_ros.execution.routes import AgvState, Route, Waypoint
+from mapf_local_ros.execution.settings import TrafficSettings
+from mapf_local_ros.execution.visit_order import Track
+from mapf_local_ros.model.geometry import Place
+from mapf_local_ros.model.layout import Layout, Point
+
+SETTLE_SECONDS = 1.0  # for which an AGV must stand off its route before it gets a new one
+TRAIL = 3  # nodes behind it, on which a pose is taken for a late message
+SPEED_LIMITS = (1e-3, 1e3)
+
+
+@dataclass
+class Recall:
+    """The wish that the AGV go no further than `sequence`, first sent in `version`."""
+
+    sequence: int
+    version: int
+
+
+@dataclass
+class Stray:
+    """An AGV has been reporting this place off its route since then."""
+
+    sighting: Sighting
+    since: float
+    position: Point | None
+    believed: bool = False
+
+
+class Follower:
+    def __init__(self, agv: str, settings: TrafficSettings, now: float) -> None:
+        self.agv = agv
+        self.track: Track | None = None
+        self.progress = Progress(settings.default_speed, now, now, now)
+        self.route_id = ""
+        self.version = 0
+        self.heard_at = now
+        self.failed = False
+        self.stray: Stray | None = None
+        self.former: frozenset[Place] = frozenset()
+        """What it held before it was given a new route, until it answers that route."""
+        self.squats = False
+        """It was found on a node that another AGV had been released to, or past."""
+        self.halted_by = ""
+        self.recall: Recall | None = None
+        self.committed = 0
+        """A waypoint that it has said it cannot stop short of."""
+        self.dwell_since: tuple[object, float] | None = None
+        self._settings = settings
+        self._trail: deque[str] = deque(maxlen=TRAIL)
+
+    @property
+    def lookahead(self) -> float:
+        """Seconds of driving that should be released."""
+        return self._settings.release_ahead + self.progress.braking_seconds
+
+    @property
+    def least_lookahead(self) -> float:
+        """What that may fall to while a plan is awaited."""
+        return self._settings.release_ahead / 4 + self.progress.braking_seconds
+
+    @property
+    def claims(self) -> frozenset[Place]:
+        """Where it may be, other than on its route."""
+        stray = self.stray
+        return self.former | stray.sighting.places if stray and stray.believed else self.former
+
+    def hear(self, state: AgvState, now: float) -> None:
+        self.heard_at, self.failed = now, state.failed
+        if SPEED_LIMITS[0] <= state.max_speed <= SPEED_LIMITS[1]:
+            self.progress.speed = state.max_speed
+        if SPEED_LIMITS[0] <= state.deceleration:
+            self.progress.deceleration = state.deceleration
+
+    def start(self, track: Track, route_id: str, now: float) -> None:
+        self.track, self.route_id, self.version, self.committed = track, route_id, 0, 0
+        self.stray = self.recall = self.dwell_since = None
+        self._trail.clear()
+        self.progress.arrived_at = now
+        self.progress.set_off(now)
+
+    def follow(self, state: AgvState, layout: Layout, now: float) -> bool:
+        """Records the progress. False if the state does not lie on the released route."""
+        track = self.track
+        if not track or (sequence := self._sequence_of(state, track, layout)) is None:
+            return False
+        self.stray = None
+        if state.route_id == self.route_id or not state.node:
+            self.former = frozenset()
+        if legs := [track.advance() for _ in range(sequence - track.reached)]:
+            self._trail.extend(leg.source for leg in legs)
+            self.progress.arrive(legs, now)
+            self.squats = False
+        if state.position and track.released > track.reached:
+            leg, tolerance = track.legs[0], self._settings.position_tolerance
+            share = share_of_lane(layout, (leg.source, leg.target), state.position, tolerance)
+            if share is None:  # it swerves, or its poses mean nothing: go by the clock
+                self.progress.metres = None
+            else:
+                self.progress.see(share * leg.length, now)
+        return True
+
+    def take_answer(self, state: AgvState) -> bool:
+        """Takes back what the AGV gives up in answer to a recall. False if it is no answer."""
+        recall, track = self.recall, self.track
+        if not recall or not track or state.route_id != self.route_id:
+            return False
+        if not recall.version <= state.recall_version <= self.version:
+            return False
+        self.recall = None
+        last = min(track.released, max(state.stops_at, recall.sequence, track.reached))
+        if last > recall.sequence:
+            self.committed = last
+        if last < track.released:
+            track.released = last
+            track.end_at(last)
+        return True
+
+    def stray_to(self, sighting: Sighting, state: AgvState, layout: Layout, now: float) -> Stray:
+        stray, tolerance = self.stray, self._settings.position_tolerance
+        position = None if state.node else state.position
+        if not stray:
+            stray = self.stray = Stray(sighting, now, position)
+        moved = position and stray.position and math.dist(position, stray.position) > tolerance
+        # A place already passed is a late message, unless nothing else is heard for a while.
+        stray.believed |= now - stray.since >= SETTLE_SECONDS or not self._is_late(state, layout)
+        if stray.believed and (moved or sighting != stray.sighting):
+            stray.since, stray.position = now, position
+        stray.sighting = sighting
+        return stray
+
+    def pin(self, layout: Layout, now: float) -> Pin | None:
+        """Why it cannot be counted on to move, if so."""
+        track, timeout = self.track, self._settings.stall_timeout
+        if self.stray and self.stray.believed:
+            cause = f"is off its route, {self.stray.sighting.text}"
+        elif not track or self.is_lost(layout):
+            cause = "is on a node that the layout no longer has"
+        elif self.failed:
+            cause = "has failed"
+        elif self.former:
+            cause = f"has yet to take its new route from {track.node!r}"
+        elif self.halted_by:
+            cause = f"is halted for AGV {self.halted_by!r}"
+        elif now > self.heard_at + timeout:
+            cause = "is silent"
+        elif track.released > track.reached and self.progress.has_stalled(
+            track.legs[0], now, timeout
+        ):
+            return Pin("has stalled", frozenset(track.held()))
+        else:
+            return None
+        self.progress.stand_by(now)
+        return Pin(cause, self.claims.union(track.held() if track else ()), self.failed)
+
+    def is_lost(self, layout: Layout) -> bool:
+        """It could be anywhere."""
+        if self.stray and self.stray.believed:
+            return self.stray.sighting.unbounded
+        return bool(self.track and self.track.node not in layout.index)
+
+    def next_route(self, track: Track, layout: Layout) -> Route:
+        self.version += 1
+        released = track.released - track.reached
+        legs = list(islice(track.legs, released + self._settings.route_horizon + 1))
+        departures = [leg.depart for leg in legs]
+        arrival = self.progress.arrived_at
+        heading = layout.heading(track.came_from or track.node, track.node)
+        leaves = departures[0] if legs else arrival
+        position = layout.position(track.node)
+        waypoints = [Waypoint(track.reached, track.node, arrival, leaves, position, heading)]
+        for number, leg in enumerate(legs[: released + self._settings.route_horizon], 1):
+            waypoints.append(
+                Waypoint(
+                    leg.sequence,
+                    leg.target,
+                    leg.arrive,
+                    departures[number] if number < len(legs) else leg.arrive,
+                    layout.position(leg.target),
+                    layout.heading(leg.source, leg.target),
+                    leg.speed_limit,
+                )
+            )
+        recalled = track.released - self.recall.sequence if self.recall else 0
+        halt = bool(self.halted_by or (self.stray and self.stray.believed))
+        return Route(
+            self.agv, self.route_id, self.version, tuple(waypoints), released + 1, recalled, halt
+        )
+
+    def _sequence_of(self, state: AgvState, track: Track, layout: Layout) -> int | None:
+        if not state.node:
+            way = [track.node, *(leg.target for leg in track.released_legs())]
+            passed = nodes_passed(layout, way, state, self._settings.position_tolerance)
+            return None if passed is None else track.reached + passed
+        if state.route_id != self.route_id:  # it has yet to get its route
+            return track.reached if state.node == track.node and not state.driving else None
+        released = track.reached <= state.waypoint <= track.released
+        return state.waypoint if released and state.node == track.node_at(state.waypoint) else None
+
+    def _is_late(self, state: AgvState, layout: Layout) -> bool:
+        if not self.track:
+            return False
+        if state.node:
+            return state.route_id == self.route_id and state.waypoint < self.track.reached
+        way = [*self._trail, self.track.node]
+        return nodes_passed(layout, way, state, self._settings.position_tolerance) is not None

@@ -1,0 +1,143 @@
+"""A request for a plan, which begins where the AGVs will be released to when the answer comes."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from itertools import islice
+
+from mapf_local_ros.execution.forecast import cut_at, dwells
+from mapf_local_ros.execution.goals import GoalBook, Job
+from mapf_local_ros.execution.traffic import Traffic
+from mapf_local_ros.execution.visit_order import PlannedStop, Track
+from mapf_local_ros.model.layout import Layout
+from mapf_local_ros.model.problem import Agv, Problem
+from mapf_local_ros.model.tours import Tour, TourMove, TourPlan, TourProblem, TourStop
+
+PLANNED_GOALS = 200  # of the whole fleet; each AGV gets its share, within the range below
+GOALS_AHEAD = (2, 8)
+LEAST_SLIP = 60.0  # seconds by which later plans may put a goal off, or as long again as its trip
+
+
+class Purpose(Enum):
+    NEWS = auto()
+    """Goals or obstacles have changed. The first planner is asked for everyone's next goal."""
+    LAST_RESORT = auto()
+    """A goal was left out. The first planner is asked for it alone, after all that is planned."""
+    DELAYS = auto()
+    """The plan may no longer be the best. The first planner is not asked."""
+
+
+@dataclass(frozen=True, eq=False)
+class PlanRequest:
+    purpose: Purpose
+    tours: TourProblem
+    rest: TourPlan
+    """What is left of the plan being driven."""
+    problem: Problem | None
+    """For the first planner."""
+    jobs: Mapping[str, Sequence[Job]]
+    """Behind the stops of each tour."""
+    cut: Mapping[str, int]
+    """The waypoint at which each tour starts."""
+    left_out: Job | None
+    asked_at: float
+    due: float
+
+
+def goals_ahead(fleet_size: int) -> int:
+    return min(max(GOALS_AHEAD[0], PLANNED_GOALS // max(1, fleet_size)), GOALS_AHEAD[1])
+
+
+def make_request(
+    traffic: Traffic, book: GoalBook, purpose: Purpose, left_out: Job | None, now: float, due: float
+) -> PlanRequest:
+    traffic.outbox.refresh(now)
+    order, usable = traffic.order, traffic.obstacles.usable
+    cut = cut_at(order, traffic.followers, due)
+    tours, jobs, served = {}, {}, {}
+    for agv, track in order.tracks.items():
+        if agv not in traffic.obstacles.pins:
+            later = [stop for stop in track.stops if stop.sequence > cut[agv]]
+            first = len(track.stops) - len(later)
+            count = max(len(later), goals_ahead(len(cut)))
+            waiting = list(islice(book.queue(agv), first, first + count))
+            jobs[agv] = _in_reach(usable, track.node_at(cut[agv]), waiting)
+            served[agv] = [stop.sequence - cut[agv] for stop in later]
+            due_at = _due(track, later[0], now) - due if later else math.inf
+            tours[agv] = _tour(traffic, agv, cut[agv], jobs[agv], due_at, now, due)
+
+    moves, free_from = [], {}
+    for leg in order.legs():
+        if leg.sequence > cut[leg.agv]:
+            moves.append(TourMove(leg.agv, leg.source, leg.target))
+        else:
+            free_from[leg.source] = max(0.0, leg.arrive - due)
+    site = traffic.site
+    problem = TourProblem(usable, site.geometry, tours, free_from, site.plant)
+    rest = TourPlan(moves, served)
+    first_problem = None
+    if purpose is Purpose.NEWS:
+        first_problem = _next_goals(problem, jobs)
+    elif left_out:
+        agv, node = left_out.goal.agv, left_out.goal.node
+        ends = rest.ends(problem).items()
+        first_problem = Problem(
+            usable, (Agv(*end, node if end[0] == agv else None) for end in ends)
+        )
+    return PlanRequest(purpose, problem, rest, first_problem, jobs, cut, left_out, now, due)
+
+
+def _in_reach(usable: Layout, node: str, jobs: list[Job]) -> list[Job]:
+    for number, job in enumerate(jobs):
+        if not usable.leads(node, job.goal.node):
+            return jobs[:number]
+        node = job.goal.node
+    return jobs
+
+
+def _due(track: Track, stop: PlannedStop, now: float) -> float:
+    if stop.job.due == math.inf:
+        arrival = track.leg_to(stop.sequence).arrive
+        stop.job.due = arrival + max(LEAST_SLIP, arrival - now)
+    return stop.job.due
+
+
+def _tour(
+    traffic: Traffic, agv: str, cut: int, jobs: list[Job], due: float, now: float, start: float
+) -> Tour:
+    follower, track, usable = (
+        traffic.followers[agv],
+        traffic.order.tracks[agv],
+        traffic.obstacles.usable,
+    )
+    node, leg = track.node_at(cut), track.leg_to(cut) if cut > track.reached else None
+    stops = [TourStop(job.goal.node, job.goal.dwell) for job in jobs]
+    if follower.squats and not leg and all(stop.node == node for stop in stops):
+        exits = usable.successors[usable.index[node]]
+        stops += [TourStop(usable.name(exit)) for exit in exits[:1]]  # another AGV waits to pass
+    ready = (leg.arrive if leg else now) + dwells(follower, track, now).get(cut, 0.0)
+    return Tour(
+        node,
+        tuple(stops),
+        follower.progress.speed,
+        follower.progress.pace,
+        ready=max(0.0, ready - start),
+        came_from=leg.source if leg else track.came_from,
+        due=due,
+    )
+
+
+def _next_goals(problem: TourProblem, jobs: Mapping[str, Sequence[Job]]) -> Problem:
+    """Of the AGVs that want one node, the one that has waited longest gets it."""
+
+    def seniority(agv: str) -> tuple[float, float]:
+        return problem.tours[agv].due, jobs[agv][0].first_since if jobs[agv] else -math.inf
+
+    takers: dict[str, str] = {}
+    for agv in sorted(problem.tours, key=seniority):
+        if stops := problem.tours[agv].stops:
+            takers.setdefault(stops[0].node, agv)
+    goals = {agv: node for node, agv in takers.items()}
+    agvs = (Agv(agv, tour.start, goals.get(agv), tour.speed) for agv, tour in problem.tours.items())
+    return Problem(problem.layout, agvs)

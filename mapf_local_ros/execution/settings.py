@@ -1,0 +1,18 @@
+"""How the coordinator behaves. docs/ros.md describes the parameters of the same names."""
+
+from dataclasses import dataclass
+
+from mapf_local_ros.model.problem import DEFAULT_SPEED
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrafficSettings:
+    footprint: float = 0.0
+    release_ahead: float = 2.0
+    route_horizon: int = 50
+    default_speed: float = DEFAULT_SPEED
+    stall_timeout: float = 10.0
+    blocked_timeout: float = 120.0
+    position_tolerance: float = 0.25
+    planning_time: float = 1.5
+    """The least seconds that are allowed for the answer to a request."""

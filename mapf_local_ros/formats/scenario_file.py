@@ -1,0 +1,105 @@
+"""Our scenario file."""
+
+from dataclasses import asdict
+from typing import Any
+
+from mapf_local_ros.formats.document import Field, open_document, save_document
+from mapf_local_ros.formats.files import FileName, read_text
+from mapf_local_ros.model.layout import Layout
+from mapf_local_ros.model.problem import DEFAULT_SPEED
+from mapf_local_ros.sim.scenario import (
+    EVENTS,
+    LANE_EVENTS,
+    Event,
+    Scenario,
+    ScenarioAgv,
+    ScenarioGoal,
+)
+
+EVENT_DETAILS = {"stall": ("for",), "silence": ("for",), "place": ("node",)}
+
+
+def load_scenario(file: FileName, layout: Layout) -> Scenario:
+    with open_document(file, read_text(file)) as top:
+        top.record(("agvs",), ("format", "footprint", "delay", "seed", "events"))
+        if not (seed := top["seed"].number(0.0)).is_integer():
+            raise top["seed"].error(f"expected a whole number, found {seed}")
+        scenario = Scenario(
+            [*map(_agv, top["agvs"].items())],
+            [*map(_event, _items(top["events"]))],
+            top["footprint"].number(0.0),
+            top["delay"].number(0.0),
+            int(seed),
+        )
+        scenario.check(layout)
+        return scenario
+
+
+def save_scenario(file: FileName, scenario: Scenario) -> None:
+    def given(record: dict[str, Any]) -> dict[str, Any]:
+        return {key: value for key, value in record.items() if value}
+
+    content = {
+        "footprint": scenario.footprint,
+        "delay": scenario.delay,
+        "seed": scenario.seed,
+        "agvs": [
+            given(asdict(agv) | {"goals": [given(asdict(goal)) for goal in agv.goals]})
+            for agv in scenario.agvs
+        ],
+        "events": [*map(_event_record, scenario.events)],
+    }
+    save_document(file, content)
+
+
+def _items(field: Field) -> list[Field]:
+    return [] if field.value is None else field.items()
+
+
+def _agv(field: Field) -> ScenarioAgv:
+    optional = "goals", "max_speed", "acceleration", "turn_rate", "at", "pose_only"
+    field.record(("id", "start"), optional)
+    return ScenarioAgv(
+        field["id"].text(),
+        field["start"].text(),
+        [*map(_goal, _items(field["goals"]))],
+        field["max_speed"].number(DEFAULT_SPEED),
+        field["acceleration"].number(0.0),
+        field["turn_rate"].number(0.0),
+        field["at"].number(0.0),
+        field["pose_only"].flag(),
+    )
+
+
+def _goal(field: Field) -> ScenarioGoal:
+    field.record(("node",), ("dwell", "at", "id", "replace"))
+    return ScenarioGoal(
+        field["node"].text(),
+        field["dwell"].number(0.0),
+        field["at"].number(0.0),
+        field["id"].text(""),
+        field["replace"].flag(),
+    )
+
+
+def _event(field: Field) -> Event:
+    field.record(("at",), (*EVENTS, "for", "node"))
+    kinds = [kind for kind in EVENTS if kind in field.entries()]
+    if len(kinds) != 1:
+        raise field.error(f"an event has exactly one of {', '.join(EVENTS)}")
+    [kind] = kinds
+    field.record(("at", kind, *EVENT_DETAILS.get(kind, ())))
+    at = field["at"].number()
+    if kind not in LANE_EVENTS:
+        return Event(at, kind, field[kind].text(), field["for"].number(0.0), field["node"].text(""))
+    ends = field[kind].items()
+    if len(ends) != 2:
+        raise field[kind].error("expected a lane as [from, to]")
+    return Event(at, kind, (ends[0].text(), ends[1].text()))
+
+
+def _event_record(event: Event) -> dict[str, Any]:
+    subject = event.subject if isinstance(event.subject, str) else list(event.subject)
+    details = {"for": event.seconds, "node": event.node}
+    wanted = EVENT_DETAILS.get(event.kind, ())
+    return {"at": event.at, event.kind: subject} | {key: details[key] for key in wanted}

@@ -1,0 +1,57 @@
+"""When each AGV arrives and departs, if all drive at full speed and keep the order of visits."""
+
+from dataclasses import dataclass
+
+import networkx as nx
+
+from mapf_local_ros.model.layout import travel_time
+from mapf_local_ros.model.moves import moves_of, with_movers
+from mapf_local_ros.model.plan import Steps
+from mapf_local_ros.model.problem import Problem
+
+
+@dataclass(slots=True)
+class TimedVisit:
+    """Times in seconds. The last visit has no departure."""
+
+    node: str
+    arrive: float
+    depart: float | None = None
+
+
+Schedule = dict[str, list[TimedVisit]]
+
+
+def schedule_of(problem: Problem, steps: Steps) -> Schedule:
+    layout, lengths = problem.layout, problem.layout.lengths
+    visits = [[TimedVisit(agv.start, 0.0)] for agv in problem.agvs]
+    cleared = [0.0] * len(layout.nodes)
+    for drives in with_movers(problem.starts, moves_of(problem, steps)):
+        depart = 0.0
+        for agv, _, target in drives:  # the AGVs of a rotation set off together
+            depart = max(depart, visits[agv][-1].arrive, cleared[target])
+        for agv, source, target in drives:
+            lane, speed = layout.open_lanes[source, target], problem.agvs[agv].max_speed
+            cleared[source] = depart + travel_time(lengths[source, target], lane.max_speed, speed)
+            visits[agv][-1].depart = depart
+            visits[agv].append(TimedVisit(lane.target, cleared[source]))
+    return {agv.id: timed for agv, timed in zip(problem.agvs, visits, strict=True)}
+
+
+def duration_of(schedule: Schedule) -> float:
+    return max((visits[-1].arrive for visits in schedule.values()), default=0.0)
+
+
+def least_duration(problem: Problem) -> float:
+    """The longest trip of an AGV that has the layout to itself."""
+    layout = problem.layout
+
+    def alone(agv: int) -> float:
+        def seconds(source: int, target: int, _: object) -> float:
+            limit = layout.open_lanes[source, target].max_speed
+            return travel_time(layout.lengths[source, target], limit, problem.agvs[agv].max_speed)
+
+        trip = problem.starts[agv], problem.goals[agv]
+        return float(nx.bidirectional_dijkstra(layout.graph, *trip, weight=seconds)[0])
+
+    return max(map(alone, problem.goals), default=0.0)

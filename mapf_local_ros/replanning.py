@@ -1,0 +1,57 @@
+"""Answers the coordinator's requests, for the planner node and the simulator alike."""
+
+from typing import NamedTuple
+
+from mapf_local_ros.api import Solution
+from mapf_local_ros.execution.requests import PlanRequest, Purpose
+from mapf_local_ros.improve.driver import shorten_steps
+from mapf_local_ros.improve.options import SearchOptions
+from mapf_local_ros.improve.timed import shorten_tours
+from mapf_local_ros.model.budget import Budget, Stop
+from mapf_local_ros.model.plan import Steps, plan_of
+from mapf_local_ros.model.problem import Agv, Problem
+from mapf_local_ros.model.schedule import duration_of, schedule_of
+from mapf_local_ros.model.tours import TourPlan, followed_by_steps, steps_of_moves
+
+PATIENCE = 1000
+
+
+class Revision(NamedTuple):
+    plan: TourPlan
+    duration: float
+    stopped_by: Stop
+
+
+def revise(
+    request: PlanRequest, first: Steps | None, options: SearchOptions, budget: Budget
+) -> Revision:
+    """`first` solves the request's problem. Once shortened, it competes with the old plan."""
+    plans, stop = [request.rest], Stop.NO_SEARCH
+    if request.problem and first is not None:
+        short, stop = shorten_steps(request.problem, first, options, budget)
+        before = request.rest if request.purpose is Purpose.LAST_RESORT else TourPlan()
+        plans.append(followed_by_steps(request.tours, before, request.problem, short.steps))
+    if options.objective == "time" and options.improve != "none":
+        timed = shorten_tours(request.tours, plans, budget, PATIENCE, options.seed)
+        return Revision(timed.plan, timed.duration, timed.stopped_by)
+    picked = shorten_tours(request.tours, plans, budget, 0, options.seed)
+    return Revision(picked.plan, picked.duration, stop)
+
+
+def as_solution(request: PlanRequest, first: Steps | None, revision: Revision) -> Solution:
+    """The revised plan in steps, to show. Its problem has the first stop that each AGV serves."""
+    tours, served = request.tours, revision.plan.served
+    agvs = (
+        Agv(agv, tour.start, tour.stops[0].node if served.get(agv) else None, tour.speed)
+        for agv, tour in tours.tours.items()
+    )
+    problem = Problem(tours.layout, agvs)
+    paths = plan_of(problem, steps_of_moves(problem, revision.plan.moves)).paths
+    if request.problem and first is not None:
+        seconds = duration_of(schedule_of(request.problem, first))
+    else:
+        first = steps_of_moves(problem, request.rest.moves)
+        seconds = duration_of(schedule_of(problem, first))
+    return Solution(
+        paths, problem, len(first) - 1, problem.lower_bound, revision.stopped_by, seconds
+    )

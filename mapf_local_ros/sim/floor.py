@@ -1,0 +1,139 @@
+"""Plays a scenario: moves its vehicles, and says what to tell the planner when."""
+
+import math
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import replace
+
+from mapf_local_ros.execution.goals import Goal, GoalStatus, Status
+from mapf_local_ros.execution.routes import AgvState, Route
+from mapf_local_ros.execution.site import all_open
+from mapf_local_ros.model.layout import Layout
+from mapf_local_ros.sim.contact import ContactWatch
+from mapf_local_ros.sim.run import Outcome, Run
+from mapf_local_ros.sim.scenario import Event, Scenario, ScenarioAgv
+from mapf_local_ros.sim.vehicle import Vehicle
+
+
+class Floor:
+    def __init__(self, layout: Layout, scenario: Scenario, record: bool = True) -> None:
+        """Without `record`, the run has no visits and tracks to speak of, and memory stays flat."""
+        scenario.check(layout)
+        self.time = 0.0
+        self.vehicles: dict[str, Vehicle] = {}
+        self.watch = ContactWatch(layout, scenario.footprint)
+        self.open_goals: dict[str, Goal] = {}
+        self._plant = all_open(layout)
+        self._scenario = scenario
+        self._record = record
+        self._everyone: dict[str, Vehicle] = {}
+        self._outcomes: dict[str, Outcome] = {}
+        self._orders: list[Goal | Event] = []
+        self._next_look = 0.0
+        # At one instant AGVs join first, and a goal is sent before it is cancelled.
+        script: list[tuple[float, ScenarioAgv | Goal | Event | None]] = [
+            *((agv.at, agv) for agv in scenario.agvs),
+            *(timed for agv in scenario.agvs for timed in agv.timed_goals()),
+            *((event.at, event) for event in scenario.events),
+            *((event.at + event.seconds, None) for event in scenario.events if event.seconds),
+        ]
+        self._script = deque(sorted(script, key=lambda entry: entry[0]))
+        self.run_until(0.0)
+
+    @property
+    def next_event(self) -> float:
+        return self._script[0][0] if self._script else math.inf
+
+    @property
+    def is_still(self) -> bool:
+        return not any(each.is_under_way and not each.failed for each in self.vehicles.values())
+
+    @property
+    def is_done(self) -> bool:
+        return not self.open_goals and self.is_still and not self._script and not self._orders
+
+    @property
+    def is_waiting_for_planner(self) -> bool:
+        """Nothing in the scenario explains why all stand."""
+        if self._script or not self.is_still:
+            return False
+        return not any(
+            self._outcomes[goal.id].status is Status.ACTIVE
+            and self.vehicles[goal.agv].node == goal.node
+            for goal in self.open_goals.values()
+            if goal.agv in self.vehicles
+        )
+
+    def states(self) -> Iterator[AgvState]:
+        return (each.state for each in self.vehicles.values() if self.time >= each.silent_until)
+
+    def deliver(self, route: Route) -> None:
+        vehicle = self.vehicles.get(route.agv)
+        if vehicle and self.time >= vehicle.silent_until:
+            vehicle.accept(route)
+
+    def take_orders(self) -> list[Goal | Event]:
+        """The new goals, and the events that only the planner can act on."""
+        orders, self._orders = self._orders, []
+        return orders
+
+    def note(self, news: GoalStatus) -> None:
+        if goal := self.open_goals.get(news.goal.id):
+            if self._outcomes[goal.id][1:3] != (news.status, news.message):
+                self._outcomes[goal.id] = Outcome(goal, news.status, news.message, self.time)
+            if news.status.is_final:
+                del self.open_goals[goal.id]
+
+    def run_until(self, time: float) -> None:
+        while True:
+            while self.next_event <= self.time:
+                self._play(self._script.popleft()[1])
+                self._next_look = self.time
+            if self._next_look <= self.time:
+                self._next_look = self.time + self.watch.look(self.vehicles.values(), self.time)
+            if self.time >= time:
+                return
+            self.time = min(time, self.next_event, math.inf if self.is_still else self._next_look)
+            for vehicle in self.vehicles.values():
+                vehicle.drive_until(self.time)
+
+    def run(self) -> Run:
+        """So far."""
+        for vehicle in self.vehicles.values():
+            vehicle.mark()
+        return Run(
+            self.time,
+            {agv: [*map(replace, each.visits)] for agv, each in self._everyone.items()},
+            {agv: list(each.track) for agv, each in self._everyone.items()},
+            list(self._outcomes.values()),
+            list(self.watch.contacts.values()),
+            self.watch.nearest,
+        )
+
+    def _play(self, cue: ScenarioAgv | Goal | Event | None) -> None:
+        if isinstance(cue, ScenarioAgv):
+            delay, seed = self._scenario.delay, self._scenario.seed
+            vehicle = Vehicle(self._plant, cue, delay, seed, self._record)
+            self.vehicles[cue.id] = self._everyone[cue.id] = vehicle
+        elif isinstance(cue, Goal):
+            self.open_goals[cue.id] = cue
+            self._outcomes[cue.id] = Outcome(cue, Status.QUEUED, "", self.time)
+            self._orders.append(cue)
+        elif cue and cue.kind in ("close", "open", "cancel"):
+            self._orders.append(cue)
+        elif cue and isinstance(cue.subject, str) and cue.subject in self.vehicles:
+            self._befall(self.vehicles[cue.subject], cue)
+
+    def _befall(self, vehicle: Vehicle, event: Event) -> None:
+        match event.kind:
+            case "stall":
+                vehicle.stalled_until = max(vehicle.stalled_until, event.at + event.seconds)
+            case "silence":
+                vehicle.silent_until = max(vehicle.silent_until, event.at + event.seconds)
+            case "fail" | "recover":
+                vehicle.failed = event.kind == "fail"
+            case "place":
+                vehicle.place(event.node)
+            case "leave":
+                self.vehicles.pop(vehicle.agv.id).mark()
+                self._orders.append(event)

@@ -1,0 +1,66 @@
+#include "tours.hpp"
+
+#include <functional>
+#include <numeric>
+#include <queue>
+
+namespace mapf {
+namespace {
+
+Adjacency lanes_by(Node TimedLane::* end, int nodes, const std::vector<TimedLane>& lanes) {
+  std::vector<Node> ends, numbers(lanes.size());
+  for (const TimedLane& lane : lanes) ends.push_back(lane.*end);
+  std::iota(numbers.begin(), numbers.end(), 0);
+  return Adjacency(nodes, ends, numbers);
+}
+
+}  // namespace
+
+TourProblem::TourProblem(int node_count, std::vector<TimedLane> all_lanes, Adjacency close,
+                         std::vector<Tour> all_tours, std::vector<Seconds> free,
+                         std::vector<std::pair<int, int>> components)
+    : nodes(node_count),
+      lanes(std::move(all_lanes)),
+      exits(lanes_by(&TimedLane::source, nodes, lanes)),
+      entries(lanes_by(&TimedLane::target, nodes, lanes)),
+      near(std::move(close)),
+      tours(std::move(all_tours)),
+      free_from(std::move(free)),
+      components_(std::move(components)) {}
+
+int TourProblem::lane_between(Node source, Node target) const {
+  for (int lane : exits[source]) {
+    if (lanes[lane].target == target) return lane;
+  }
+  return -1;
+}
+
+const std::vector<float>& TourProblem::to_stop(int agv, int stop, Budget& budget) {
+  const std::pair key{tours[agv].stops[stop].node, tours[agv].speed};
+  if (auto known = tables_.find(key); known != tables_.end()) return known->second;
+
+  budget.work(40 * (lanes.size() + nodes));
+  std::vector<float> table = budget.allocate(nodes, std::numeric_limits<float>::infinity());
+  using Entry = std::pair<float, Node>;
+  std::priority_queue<Entry, std::vector<Entry>, std::greater<>> open;
+  open.push({table[key.first] = 0, key.first});
+  while (!open.empty()) {
+    const auto [left, node] = open.top();
+    open.pop();
+    if (left > table[node]) continue;
+    for (int number : entries[node]) {
+      const TimedLane& lane = lanes[number];
+      const auto further = static_cast<float>(left + at_full_speed(lane, key.second));
+      if (further < table[lane.source]) open.push({table[lane.source] = further, lane.source});
+    }
+  }
+  return tables_[key] = std::move(table);
+}
+
+int TourProblem::trap(int agv, int served, Node rest) const {
+  const Tour& tour = tours[agv];
+  const auto& home = components_[served ? tour.stops[served - 1].node : tour.start];
+  return (components_[rest].first != home.first) + 2 * (components_[rest].second != home.second);
+}
+
+}  // namespace mapf

@@ -1,0 +1,96 @@
+// Planning in seconds: each AGV has stops to serve in order, and lanes take time.
+#pragma once
+
+#include <algorithm>
+#include <limits>
+#include <map>
+#include <utility>
+#include <vector>
+
+#include "budget.hpp"
+#include "graph.hpp"
+
+namespace mapf {
+
+using Seconds = double;
+constexpr Seconds kNever = std::numeric_limits<Seconds>::infinity();
+constexpr Seconds kInstant = 1e-6;  // absorbs rounding
+
+using Place = Node;  // the nodes, and after them the lanes
+
+struct TimedLane {
+  Node source;
+  Node target;
+  double length;
+  double speed_limit;  // 0: none
+};
+
+struct TourStop {
+  Node node;
+  Seconds dwell;
+};
+
+// model/tours.py describes the fields.
+struct Tour {
+  Node start;
+  std::vector<TourStop> stops;
+  double speed;
+  double pace;
+  Seconds ready;
+  Node came_from;
+  bool stays;
+  Seconds due;
+};
+
+// An AGV holds a node from when it sets off for it until it reaches the next.
+struct Visit {
+  Node node;
+  int lane;  // that leads here; -1 at the start
+  Seconds enter;
+  Seconds arrive;
+  Seconds dwell;
+  int served;  // stops, with those served here
+};
+
+using Trip = std::vector<Visit>;
+
+class TourProblem {
+ public:
+  TourProblem(int node_count, std::vector<TimedLane> all_lanes, Adjacency close,
+              std::vector<Tour> all_tours, std::vector<Seconds> free,
+              std::vector<std::pair<int, int>> components);
+
+  int agvs() const { return static_cast<int>(tours.size()); }
+  int places() const { return nodes + static_cast<int>(lanes.size()); }
+  Place place_of(int lane) const { return nodes + lane; }
+  int lane_between(Node source, Node target) const;
+
+  // Never 0, so that the moves of a valid plan can be ordered by their departures.
+  Seconds seconds(int agv, int lane) const {
+    return tours[agv].pace * std::max(1e-3, at_full_speed(lanes[lane], tours[agv].speed));
+  }
+
+  // From each node to a stop, for an AGV alone and before its pace.
+  const std::vector<float>& to_stop(int agv, int stop, Budget& budget);
+
+  // How bad it is for an AGV to come to rest where it cannot drive back from.
+  int trap(int agv, int served, Node rest) const;
+
+  const int nodes;
+  const std::vector<TimedLane> lanes;
+  const Adjacency exits;    // lanes, by node
+  const Adjacency entries;  // lanes, by node
+  const Adjacency near;     // places that two AGVs cannot use at once
+  const std::vector<Tour> tours;
+  const std::vector<Seconds> free_from;  // by node
+
+ private:
+  static double at_full_speed(const TimedLane& lane, double speed) {
+    return lane.length / (lane.speed_limit > 0 ? std::min(speed, lane.speed_limit) : speed);
+  }
+
+  const std::vector<std::pair<int, int>> components_;  // as it is now, and with all lanes open
+  std::map<std::pair<Node, double>, std::vector<float>> tables_;
+};
+
+}  // namespace mapf
