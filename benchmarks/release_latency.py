@@ -1,8 +1,8 @@
 """From a state to the release that it allows, over DDS, while the planner searches.
 
-Each AGV publishes its own states and always has goals. A release is put down to the last arrival
-that it needed: that of the AGV which left the node. The times include both ways through DDS, and
-the delays of this process, which plays all the vehicles.
+Each AGV publishes its own states and always has goals. Timed are the releases that an AGV
+stands waiting for, from the sending of the state that frees the node: until the planner stamps the
+route, and until this process, which plays all the vehicles, has received it.
 """
 
 import argparse
@@ -20,13 +20,14 @@ from pathlib import Path
 
 from mapf_local_ros import Lane, Layout, Node, Scenario, ScenarioAgv, msg, route_topic, save_layout
 from mapf_local_ros.execution.routes import AgvState
-from mapf_local_ros.nodes.conversions import route_from_msg, state_to_msg
+from mapf_local_ros.nodes.conversions import route_from_msg, state_to_msg, time_from_msg
 from mapf_local_ros.nodes.runtime import EVENTS, HISTORY, LATEST, Runtime, open_node
 from mapf_local_ros.sim.floor import Floor
 
 STATE_RATE = 10
 SLOTS = 10  # the AGVs report in so many groups, spread over each period
 GOALS_AHEAD = 2
+ANOTHERS_TURN = 3.0  # seconds; an AGV forecast to wait longer is not the next on that node
 WARM_UP = 20.0
 
 
@@ -51,17 +52,17 @@ class Vehicles:
         agvs = [ScenarioAgv(f"agv{number}", start) for number, start in enumerate(starts)]
         self.floor = Floor(layout, Scenario(agvs, footprint=1.0, delay=0.3), record=False)
         self.began, self.slot, self.goals, self.reached, self.plans = time.monotonic(), 0, 0, 0, 0
-        self.latencies: list[float] = []
+        self.latencies: dict[str, list[float]] = {"sent": [], "received": []}
         self.reported: dict[str, AgvState] = {}
         self.released: dict[str, int] = {}
         self.freed: dict[str, tuple[float, set[str]]] = {}  # when, and who stood waiting for it
-        self.next_node: dict[str, str] = {}
+        self.awaited: dict[str, tuple[str, float]] = {}  # a node, and when it is forecast to go
         self.states = node.create_publisher(msg.FleetState, "fleet_state", EVENTS)
         self.orders = node.create_publisher(msg.Goals, "goals", EVENTS)
         node.create_subscription(msg.GoalStatus, "goal_status", self.on_status, HISTORY)
         node.create_subscription(msg.FleetPlan, "fleet_plan", self.on_plan, LATEST)
         for agv in agvs:
-            node.create_subscription(msg.Route, route_topic(agv.id), self.on_route, LATEST)
+            runtime.one_of_many_subscriptions(msg.Route, route_topic(agv.id), self.on_route)
         runtime.every(1 / STATE_RATE / SLOTS, self.tick)
 
     def tick(self) -> None:
@@ -70,9 +71,13 @@ class Vehicles:
         for vehicle in list(self.floor.vehicles.values())[self.slot :: SLOTS]:
             state, before = vehicle.state, self.reported.get(vehicle.agv.id)
             if before and before.node != state.node:
-                waiting = {agv for agv, node in self.next_node.items() if node == before.node}
+                waiting = {
+                    agv
+                    for agv, (node, departure) in self.awaited.items()
+                    if node == before.node and departure < time.time() + ANOTHERS_TURN
+                }
                 standing = {agv for agv in waiting if not self.floor.vehicles[agv].is_under_way}
-                self.freed[before.node] = time.monotonic(), standing
+                self.freed[before.node] = time.time(), standing
             self.reported[state.agv] = state
             self.states.publish(msg.FleetState(agvs=[state_to_msg(state)]))
         if not self.goals and len(self.released) == len(self.floor.vehicles):
@@ -93,16 +98,18 @@ class Vehicles:
         self.plans += 1
 
     def on_route(self, message: msg.Route) -> None:
-        now, route = time.monotonic(), route_from_msg(message)
+        now, route = time.time(), route_from_msg(message)
         self.floor.deliver(route)
         for waypoint in route.waypoints[: route.released]:
             if waypoint.sequence > self.released.get(route.agv, 0):
                 freed_at, waiting = self.freed.pop(waypoint.node, (0.0, set()))
                 if route.agv in waiting and self.floor.time > WARM_UP:
-                    self.latencies.append(now - freed_at)
+                    self.latencies["sent"].append(time_from_msg(message.header.stamp) - freed_at)
+                    self.latencies["received"].append(now - freed_at)
         self.released[route.agv] = route.waypoints[route.released - 1].sequence
         unreleased = route.waypoints[route.released :]
-        self.next_node[route.agv] = unreleased[0].node if unreleased else ""
+        departure = route.waypoints[route.released - 1].departure
+        self.awaited[route.agv] = unreleased[0].node if unreleased else "", departure
 
 
 def megabytes(process: subprocess.Popen[bytes]) -> float:
@@ -142,13 +149,14 @@ def main() -> None:
             for process in nodes:
                 process.terminate()
                 process.wait()
-    cuts = statistics.quantiles(fleet.latencies, n=100, method="inclusive")
     contacts = len(fleet.floor.watch.contacts)
     print(f"{fleet.reached} goals reached, {fleet.plans} plans, {contacts} contacts")
-    print(
-        f"{len(fleet.latencies)} awaited releases: median {cuts[49] * 1e3:.0f} "
-        f"ms, 99th percentile {cuts[98] * 1e3:.0f} ms, most {max(fleet.latencies) * 1e3:.0f} ms"
-    )
+    for until, seconds in fleet.latencies.items():
+        cuts = [1e3 * cut for cut in statistics.quantiles(seconds, n=100, method="inclusive")]
+        figures = (
+            f"median {cuts[49]:.0f}, 99th percentile {cuts[98]:.0f}, most {1e3 * max(seconds):.0f}"
+        )
+        print(f"{len(seconds)} releases, ms until {until}: {figures}")
     print("planner's memory at each tenth of the run, MB:", *(f"{each:.0f}" for each in memory))
 
 

@@ -26,7 +26,7 @@
     retry_delay: 0.5
     footprint: 0.0
     release_ahead: 2.0
-    route_horizon: 50
+    route_horizon: 20
     default_speed: 1.0
     stall_timeout: 10.0
     blocked_timeout: 120.0

@@ -95,10 +95,10 @@ class Coordinator:
         self._dispatch.serve(traffic, now)
         self._dispatch.review(now)
         request = self.request
-        traffic.release(now, request.cut if request and now <= request.due else None)
+        traffic.release(now, request.cut if request else {}, request.due if request else now)
         tracks = traffic.order.tracks
         if request and any(tracks[agv].released > cut for agv, cut in request.cut.items()):
-            # The answer is late, and the old plan has gone on without it.
+            # The old plan has gone on without the answer, so the next cut must lie further ahead.
             self._planning_time = 2 * max(self._planning_time, now - request.asked_at)
             self._withdraw()
         return traffic.outbox.take(traffic.site.layout, now)
@@ -181,10 +181,9 @@ class Coordinator:
 
     def _follow(self, traffic: Traffic, request: PlanRequest, plan: TourPlan, now: float) -> None:
         order, open_jobs = traffic.order, self._dispatch.book.jobs
-        changed = []
+        before = {agv: [leg.target for leg in track.legs] for agv, track in order.tracks.items()}
         for agv, jobs in request.jobs.items():
             track, cut = order.tracks[agv], request.cut[agv]
-            changed += [agv] if track.last > cut else []
             track.end_at(cut)
             track.aimless = False
             for moves, job in zip(plan.served.get(agv, ()), jobs, strict=False):
@@ -192,7 +191,11 @@ class Coordinator:
                     track.stops.append(PlannedStop(cut + moves, job))
         order.append(plan.moves, request.tours.layout)
         order.link(traffic.site.geometry)
-        traffic.outbox.revise([*changed, *plan.counts()])
+        traffic.outbox.revise(
+            agv
+            for agv, track in order.tracks.items()
+            if before[agv] != [leg.target for leg in track.legs]
+        )
         traffic.outbox.refresh(now)
         lasts = (track.legs[-1] for track in order.tracks.values() if track.legs)
         self._planned_ends = [(leg, leg.arrive) for leg in lasts]

@@ -9,7 +9,7 @@ from mapf_local_ros.model.problem import DEFAULT_SPEED
 class TrafficSettings:
     footprint: float = 0.0
     release_ahead: float = 2.0
-    route_horizon: int = 50
+    route_horizon: int = 20
     default_speed: float = DEFAULT_SPEED
     stall_timeout: float = 10.0
     blocked_timeout: float = 120.0

@@ -84,24 +84,26 @@ class Traffic:
         self._tracks_changed = False
         return changed, tracks_changed
 
-    def release(self, now: float, limits: Mapping[str, int] | None = None) -> None:
-        """Keeps each AGV's lookahead released, as far as the way is clear and `limits` allow."""
+    def release(self, now: float, cut: Mapping[str, int], due: float) -> None:
+        """Keeps each AGV's lookahead released, as far as the way is clear.
+
+        A plan that begins at `cut` is awaited. An AGV passes that only if it would have to brake.
+        """
         if self.lost:
             return
         for agv, track in self.order.tracks.items():
-            leg = track.next_clear_leg()
-            if not leg:
-                continue
-            follower = self.followers[agv]
-            if follower.recall:
+            leg, follower = track.next_clear_leg(), self.followers[agv]
+            if not leg or follower.recall:
                 continue
             progress, ahead = follower.progress, 0.0
             pace = min(1.0, progress.pace)
             for number, each in enumerate(track.released_legs()):
                 whole = pace * progress.full_speed_seconds(each)
                 ahead += whole if number else progress.seconds_left(each, now, pace)
-            limit = limits[agv] if limits else track.last
-            while leg and leg.sequence <= limit and ahead < follower.lookahead:
+            while leg and ahead < follower.lookahead:
+                can_wait = ahead >= follower.least_lookahead or (track.aimless and now <= due)
+                if leg.sequence > cut.get(agv, track.last) and can_wait:
+                    break
                 if track.released == track.reached:
                     progress.set_off(now)
                 track.released += 1

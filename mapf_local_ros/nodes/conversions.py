@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from functools import lru_cache
 
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Point, Pose, Quaternion
@@ -36,6 +37,10 @@ def point_to_msg(position: tuple[float, float] | None) -> Point:
 def pose_to_msg(position: tuple[float, float] | None, heading: float) -> Pose:
     facing = Quaternion(z=math.sin(heading / 2), w=math.cos(heading / 2))
     return Pose(position=point_to_msg(position), orientation=facing)
+
+
+# Routes repeat the same few poses, and building one is slow.
+_waypoint_pose = lru_cache(maxsize=1 << 14)(pose_to_msg)
 
 
 def pose_from_msg(pose: Pose) -> tuple[tuple[float, float], float]:
@@ -116,7 +121,7 @@ def route_to_msg(route: Route) -> msg.Route:
         msg.Waypoint(
             sequence=waypoint.sequence,
             node=waypoint.node,
-            pose=pose_to_msg(waypoint.position, waypoint.heading),
+            pose=_waypoint_pose(waypoint.position, waypoint.heading),
             arrival=time_to_msg(waypoint.arrival),
             departure=time_to_msg(waypoint.departure),
             max_speed=float(waypoint.max_speed),

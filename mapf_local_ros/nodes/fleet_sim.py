@@ -90,8 +90,7 @@ class FleetSim:
         self._play = floor, ScenarioOrders(self._runtime, floor, f"{uuid.uuid4().hex[:8]}-")
         self._frame_id = message.header.frame_id
         for agv in scenario.agvs:
-            topic = route_topic(agv.id)
-            self._runtime.node.create_subscription(msg.Route, topic, self._on_route, LATEST)
+            self._runtime.one_of_many_subscriptions(msg.Route, route_topic(agv.id), self._on_route)
 
     def _scenario(self, layout: Layout) -> Scenario:
         settings = self._settings

@@ -1,5 +1,7 @@
 """The planner node: carries messages to and from the coordinator."""
 
+import gc
+import sys
 import time
 import uuid
 from dataclasses import asdict, dataclass, fields, replace
@@ -37,6 +39,7 @@ from mapf_local_ros.nodes.runtime import EVENTS, HISTORY, LATEST, STATES, Runtim
 from mapf_local_ros.topics import route_topic
 
 TICK_SECONDS = 0.02
+SWITCH_SECONDS = 0.0005
 FIRST_PLAN_SECONDS = 0.5  # expected, until answers show otherwise
 
 Picked = TypeVar("Picked", SearchOptions, TrafficSettings)
@@ -116,9 +119,12 @@ class Planner:
         self._plans = node.create_publisher(msg.FleetPlan, "fleet_plan", LATEST)
         self._statuses = node.create_publisher(msg.GoalStatus, "goal_status", HISTORY)
         node.create_subscription(msg.Layout, "layout", self._on_layout, LATEST)
-        node.create_subscription(msg.FleetState, "fleet_state", self._on_state, STATES)
+        runtime.subscribe_in_batches(msg.FleetState, "fleet_state", STATES, self._on_states)
         node.create_subscription(msg.Goals, "goals", self._on_goals, EVENTS)
         runtime.every(TICK_SECONDS, self._tick)
+        # Releases wait while the collector walks the imported modules, or a search has the GIL.
+        gc.freeze()
+        sys.setswitchinterval(SWITCH_SECONDS)
 
     def _on_layout(self, message: msg.Layout) -> None:
         try:
@@ -127,9 +133,9 @@ class Planner:
         except InputError as error:
             self._runtime.log.error(f"ignored a layout: {error}")
 
-    def _on_state(self, message: msg.FleetState) -> None:
+    def _on_states(self, messages: list[msg.FleetState]) -> None:
         now = self._runtime.now()
-        for state in message.agvs:
+        for state in (state for message in messages for state in message.agvs):
             if state.agv_id:
                 self._coordinator.report(conversions.state_from_msg(state), now)
             else:
@@ -158,9 +164,7 @@ class Planner:
         for route in self._coordinator.update(self._runtime.now()):
             if route.agv not in self._routes:
                 topic = route_topic(route.agv)
-                self._routes[route.agv] = self._runtime.node.create_publisher(
-                    msg.Route, topic, LATEST
-                )
+                self._routes[route.agv] = self._runtime.one_of_many_publishers(msg.Route, topic)
                 self._runtime.log.info(f"AGV {route.agv!r} joined; its route is on {topic}")
             message = conversions.route_to_msg(route)
             message.header = self._header()

@@ -13,6 +13,7 @@ from mapf_local_ros.execution.coordinator import Coordinator
 from mapf_local_ros.execution.requests import PlanRequest, Purpose
 from mapf_local_ros.improve.options import SearchOptions
 from mapf_local_ros.model.errors import InfeasibleError, InvalidPlanError, MapfError, UndecidedError
+from mapf_local_ros.model.layout import Layout
 from mapf_local_ros.model.verifier import verify
 from mapf_local_ros.nodes import conversions
 from mapf_local_ros.nodes.background import Background
@@ -55,6 +56,7 @@ class Planning:
         self._client = runtime.node.create_client(InitialPlan, "initial_plan")
         self._background = Background(runtime)
         self._attempt: _Attempt | None = None
+        self._last_layout: tuple[Layout, msg.Layout] | None = None
         self._not_before = 0.0
         runtime.cleanups.callback(self._abandon)
 
@@ -62,8 +64,8 @@ class Planning:
         if self._attempt and self._attempt.request is self._coordinator.request:
             self._continue(self._attempt)
         if self._attempt and self._attempt.request is not self._coordinator.request:
-            self._abandon()
-        if not self._attempt and time.monotonic() >= self._not_before:
+            self._abandon()  # the next attempt waits a poll, so that releases get a turn between
+        elif not self._attempt and time.monotonic() >= self._not_before:
             self._begin()
 
     def _begin(self) -> None:
@@ -80,9 +82,14 @@ class Planning:
             if request.purpose is not Purpose.LAST_RESORT:  # which follows if this is too short
                 seconds = min(seconds, self._options.time_limit)
             agvs = [*map(conversions.agv_to_msg, request.problem.agvs)]
-            layout = conversions.layout_to_msg(request.problem.layout)
+            layout = self._layout_message(request.problem.layout)
             call = InitialPlan.Request(layout=layout, agvs=agvs, time_limit=seconds)
             attempt.call = self._client.call_async(call)
+
+    def _layout_message(self, layout: Layout) -> msg.Layout:
+        if not self._last_layout or self._last_layout[0] is not layout:
+            self._last_layout = layout, conversions.layout_to_msg(layout)
+        return self._last_layout[1]
 
     def _continue(self, attempt: _Attempt) -> None:
         if attempt.search:

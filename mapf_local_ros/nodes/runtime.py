@@ -3,11 +3,14 @@
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from typing import Any
 
 import rclpy
 from rclpy.clock import Clock, ClockType
+from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
+from rclpy.publisher import Publisher
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy, qos_profile_sensor_data
 from rclpy.signals import SignalHandlerOptions
 
@@ -26,7 +29,7 @@ LATEST = _latched(1)
 HISTORY = _latched(1000)
 EVENTS = QoSProfile(depth=1000)
 # Best effort matches any publisher, and a state is soon replaced by the next.
-STATES = QoSProfile(depth=200, reliability=qos_profile_sensor_data.reliability)
+STATES = QoSProfile(depth=1000, reliability=qos_profile_sensor_data.reliability)
 
 POLL_SECONDS = 0.1  # how soon a stop is noticed
 
@@ -51,6 +54,31 @@ class Runtime:
     def every(self, seconds: float, callback: Callable[[], None]) -> None:
         """A timer on the steady clock, so that it runs while simulated time stands still."""
         self.node.create_timer(seconds, callback, clock=self._steady_clock)
+
+    def one_of_many_publishers(self, kind: type, topic: str) -> Publisher:
+        """Without rclpy's handler of QoS events, which costs time at every spin."""
+        plain = PublisherEventCallbacks(use_default_callbacks=False)
+        return self.node.create_publisher(kind, topic, LATEST, event_callbacks=plain)
+
+    def one_of_many_subscriptions(
+        self, kind: type, topic: str, callback: Callable[[Any], None]
+    ) -> None:
+        plain = SubscriptionEventCallbacks(use_default_callbacks=False)
+        self.node.create_subscription(kind, topic, callback, LATEST, event_callbacks=plain)
+
+    def subscribe_in_batches(
+        self, kind: type, topic: str, qos: QoSProfile, callback: Callable[[list[Any]], None]
+    ) -> None:
+        """Hands over all that has piled up. A spin for each message would be slow to catch up."""
+
+        def take(first: object) -> None:
+            batch, handle = [first], subscription.handle
+            with handle:
+                while len(batch) < qos.depth and (taken := handle.take_message(kind, False)):
+                    batch.append(taken[0])
+            callback(batch)
+
+        subscription = self.node.create_subscription(kind, topic, take, qos)
 
     def finish(self, exit_status: int) -> None:
         self.exit_status = exit_status
