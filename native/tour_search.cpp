@@ -2,23 +2,16 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <utility>
 
 namespace mapf {
 namespace {
 
-double P(const char* n, double d) {
-  const char* v = std::getenv(n);
-  return v ? std::atof(v) : d;
-}
-const int kLargestGroup = P("GROUP", 6);
-const int kOrdersTried = P("ORDERS", 2);
-const double kMostHaste = P("HASTE", 4);
-const double kHeat = P("HEAT", 0.1);       // in typical lanes
-const int kCoolingTries = P("COOL", 200);  // for each AGV
-const int kHasteOdds = P("HODDS", 2);
-const int kSuffix = P("SUFFIX", 2);
+constexpr int kLargestGroup = 6;
+constexpr int kOrdersTried = 2;
+constexpr double kMostHaste = 4;
+constexpr double kHeat = 0.15;      // in typical lanes
+constexpr int kCoolingTries = 200;  // for each AGV
 
 bool contains(const std::vector<int>& agvs, int agv) {
   return std::find(agvs.begin(), agvs.end(), agv) != agvs.end();
@@ -59,8 +52,7 @@ void TourSearch::run(int patience, Budget& budget) {
 
 void TourSearch::try_change(double heat, Budget& budget) {
   const int target = choose_target();
-  const Seconds from =
-      random_.one_in(kSuffix) ? 0 : chance() * current_.trips[target].back().arrive;
+  const Seconds from = random_.one_in(2) ? 0 : chance() * current_.trips[target].back().arrive;
   choose_group(target, from, budget);
   budget.work(1000 + 4 * current_.moves.size() + problem_.nodes / 4);
   candidate_.trips = current_.trips;
@@ -198,7 +190,7 @@ void TourSearch::find_hinderers(int agv, Seconds from, std::vector<int>& moving,
 
 // Plans the group in its order. Returns the place in it of an AGV that found no way, or -1.
 int TourSearch::replan(int target, Seconds from, Budget& budget) {
-  const bool hasty = random_.one_in(kHasteOdds);
+  const bool hasty = random_.one_in(2);
   const bool polite = random_.one_in(8);  // nobody drives where another has yet to leave
   std::fill(wanted_.begin(), wanted_.end(), 0);
   holds_.begin_draft(group_);
@@ -221,6 +213,7 @@ int TourSearch::replan(int target, Seconds from, Budget& budget) {
     if (agv == target && served < stops) request.stops = random_.one_in(2) ? stops : served + 1;
     if (hasty) request.haste = std::pow(kMostHaste, chance() * chance());
     if (hasty && turn + 1 < group_.size() && random_.one_in(3)) {
+      // A late start lets those that are planned after it get out of its way.
       request.depart =
           candidate_.trips[agv].back().arrive + 8 * typical_lane_ * chance() * chance();
     }

@@ -50,7 +50,12 @@ class Outbox:
             self._revised[state.agv] = None
         elif state.node and abs(now - sent.time) >= RESEND_SECONDS:
             waits = track.released > track.reached and not state.driving
-            if waits or state.route_id != follower.route_id:
+            if (
+                waits
+                or follower.recall
+                or follower.halted_by
+                or state.route_id != follower.route_id
+            ):
                 self._revised[state.agv] = None
 
     def refresh(self, now: float) -> None:

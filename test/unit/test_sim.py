@@ -18,7 +18,7 @@ from mapf_local_ros.cli import main
 from mapf_local_ros.execution.routes import Route, Waypoint
 from mapf_local_ros.sim.floor import Floor
 from mapf_local_ros.sim.vehicle import Vehicle
-from support.problems import layout_of
+from support.problems import WAREHOUSE, layout_of
 from support.running import QUICK, agv, drawn
 
 CROSSING = drawn(".N. W.E .S.", "W>E N>S", cell=5)
@@ -177,3 +177,8 @@ def test_simulate_exits_with_1_on_contact(tmp_path):
         tmp_path, Scenario([agv("A"), agv("B")], [Event(1, "place", "a", node="B")])
     )
     assert (status, len(run["contacts"])) == (1, 1)
+
+
+def test_the_example_scenario(capsys):
+    assert main(["simulate", str(WAREHOUSE), "--scenario", str(WAREHOUSE.with_stem("shift"))]) == 0
+    assert capsys.readouterr().out.startswith("10 of 10 goals reached")
