@@ -3,6 +3,7 @@
   ros__parameters:
     # layout_file has no default: the launch files set it from their `layout` argument.
     frame_id: map
+    graph: -1
 
 /**/initial_planner:
   ros__parameters:

@@ -34,6 +34,14 @@ def generate_launch_description() -> LaunchDescription:
                 description="The layout file.",
             ),
             DeclareLaunchArgument(
+                "graph",
+                default_value="-1",
+                description="Which of an Open-RMF building's, if several.",
+            ),
+            DeclareLaunchArgument(
+                "vehicle_type", default_value="", description="Which of a LIF file's, if several."
+            ),
+            DeclareLaunchArgument(
                 "params_file",
                 default_value=PathJoinSubstitution([share, "config", "params.yaml"]),
                 description="The nodes' parameters.",
@@ -52,6 +60,8 @@ def generate_launch_description() -> LaunchDescription:
             node(
                 "layout_server",
                 layout_file=ParameterValue(LaunchConfiguration("layout"), value_type=str),
+                graph=ParameterValue(LaunchConfiguration("graph"), value_type=int),
+                vehicle_type=ParameterValue(LaunchConfiguration("vehicle_type"), value_type=str),
             ),
             node("initial_planner"),
             node(

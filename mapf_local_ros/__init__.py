@@ -1,9 +1,12 @@
 """Coordinates fleets of AGVs on directed lane graphs. Nothing exported here needs ROS."""
 
 from mapf_local_ros.api import Solution, improve, solve, verify
+from mapf_local_ros.checking import LayoutReport, check
 from mapf_local_ros.execution.goals import Goal, Status
 from mapf_local_ros.formats.fleet_file import load_fleet, save_fleet
-from mapf_local_ros.formats.layout_file import load_layout, save_layout
+from mapf_local_ros.formats.layout_file import save_layout
+from mapf_local_ros.formats.layouts import Conversion, convert, load_layout
+from mapf_local_ros.formats.networkx_graph import from_networkx
 from mapf_local_ros.formats.plan_file import load_plan, save_plan
 from mapf_local_ros.formats.run_file import save_run
 from mapf_local_ros.formats.scenario_file import load_scenario, save_scenario
@@ -22,7 +25,7 @@ from mapf_local_ros.model.errors import (
     MapfError,
     UndecidedError,
 )
-from mapf_local_ros.model.layout import Lane, Layout, Node
+from mapf_local_ros.model.layout import Lane, Layout, Node, Station, Zone
 from mapf_local_ros.model.plan import Plan
 from mapf_local_ros.model.problem import Agv
 from mapf_local_ros.sim.run import Run
@@ -32,6 +35,7 @@ from mapf_local_ros.topics import route_topic
 
 __all__ = [
     "Agv",
+    "Conversion",
     "Event",
     "Goal",
     "InfeasibleError",
@@ -39,6 +43,7 @@ __all__ = [
     "InvalidPlanError",
     "Lane",
     "Layout",
+    "LayoutReport",
     "MapfError",
     "Node",
     "Plan",
@@ -48,9 +53,14 @@ __all__ = [
     "ScenarioGoal",
     "SearchOptions",
     "Solution",
+    "Station",
     "Status",
     "Stop",
     "UndecidedError",
+    "Zone",
+    "check",
+    "convert",
+    "from_networkx",
     "improve",
     "inf_distance",
     "load_fleet",

@@ -73,6 +73,7 @@ def solve(
     *,
     initial: str = "auto",
     allow_rotation: bool = False,
+    footprint: float = 0.0,
     cancel: threading.Event | None = None,
     on_progress: OnProgress | None = None,
 ) -> Solution:
@@ -82,11 +83,16 @@ def solve(
     """
     options = options or SearchOptions()
     budget = options.budget(cancel)
-    problem = Problem(layout, agvs, Rules(allow_rotation))
+    problem = Problem(layout, agvs, Rules(allow_rotation, footprint))
     first = None
     if allow_rotation and options.objective == "time":  # whose search gets nowhere from a rotation
         with suppress(InfeasibleError, UndecidedError):
-            first = first_plan(Problem(layout, problem.agvs), initial, budget, options.seed)
+            first = first_plan(
+                Problem(layout, problem.agvs, Rules(False, footprint)),
+                initial,
+                budget,
+                options.seed,
+            )
     if first is None:
         first = first_plan(problem, initial, budget, options.seed)
     return _shortened(problem, first, options, budget, on_progress)
@@ -99,6 +105,7 @@ def improve(
     *,
     agvs: Iterable[Agv] | None = None,
     allow_rotation: bool = False,
+    footprint: float = 0.0,
     cancel: threading.Event | None = None,
     on_progress: OnProgress | None = None,
 ) -> Solution:
@@ -108,21 +115,23 @@ def improve(
     """
     options = options or SearchOptions()
     budget = options.budget(cancel)
-    problem = _problem_of(layout, plan, agvs, allow_rotation)
+    problem = _problem_of(layout, plan, agvs, Rules(allow_rotation, footprint))
     return _shortened(problem, verifier.verify(problem, plan), options, budget, on_progress)
 
 
 def verify(
-    layout: Layout, plan: Plan, *, agvs: Iterable[Agv] | None = None, allow_rotation: bool = False
+    layout: Layout,
+    plan: Plan,
+    *,
+    agvs: Iterable[Agv] | None = None,
+    allow_rotation: bool = False,
+    footprint: float = 0.0,
 ) -> None:
     """Raises InvalidPlanError for the first fault. `agvs` adds a check of starts and goals."""
-    verifier.verify(_problem_of(layout, plan, agvs, allow_rotation), plan)
+    verifier.verify(_problem_of(layout, plan, agvs, Rules(allow_rotation, footprint)), plan)
 
 
-def _problem_of(
-    layout: Layout, plan: Plan, agvs: Iterable[Agv] | None, allow_rotation: bool
-) -> Problem:
-    rules = Rules(allow_rotation)
+def _problem_of(layout: Layout, plan: Plan, agvs: Iterable[Agv] | None, rules: Rules) -> Problem:
     if agvs is None:
         return verifier.implied_problem(layout, plan, rules)
     return Problem(layout, agvs, rules)

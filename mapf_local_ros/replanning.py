@@ -8,6 +8,7 @@ from mapf_local_ros.improve.driver import shorten_steps
 from mapf_local_ros.improve.options import SearchOptions
 from mapf_local_ros.improve.timed import shorten_tours
 from mapf_local_ros.model.budget import Budget, Stop
+from mapf_local_ros.model.layout import Layout
 from mapf_local_ros.model.plan import Steps, plan_of
 from mapf_local_ros.model.problem import Agv, Problem
 from mapf_local_ros.model.schedule import duration_of, schedule_of
@@ -41,11 +42,12 @@ def revise(
 def as_solution(request: PlanRequest, first: Steps | None, revision: Revision) -> Solution:
     """The revised plan in steps, to show. Its problem has the first stop that each AGV serves."""
     tours, served = request.tours, revision.plan.served
-    agvs = (
-        Agv(agv, tour.start, tour.stops[0].node if served.get(agv) else None, tour.speed)
-        for agv, tour in tours.tours.items()
+    starts = {agv: tour.start for agv, tour in tours.tours.items()}
+    goals = {agv: tour.stops[0].node for agv, tour in tours.tours.items() if served.get(agv)}
+    problem = tours.in_steps(starts, goals) or Problem(
+        Layout(tours.layout.nodes, tours.layout.lanes),
+        (Agv(agv, start, goals.get(agv)) for agv, start in starts.items()),
     )
-    problem = Problem(tours.layout, agvs)
     paths = plan_of(problem, steps_of_moves(problem, revision.plan.moves)).paths
     if request.problem and first is not None:
         seconds = duration_of(schedule_of(request.problem, first))

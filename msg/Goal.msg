@@ -1,5 +1,5 @@
 string goal_id  # a repeated id is the same goal; empty: the planner makes one up
 string agv_id
-string node
+string node     # or a station
 float64 dwell   # seconds to stand on the node before the goal counts as reached
 bool replace    # cancels the AGV's other goals, unless this one is refused

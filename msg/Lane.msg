@@ -4,3 +4,4 @@ string target
 float64 length     # metres; 0: the distance between the nodes
 float64 max_speed  # metres a second; 0: no limit
 bool closed
+string id          # the plant's own name for it, if any; its two directions may share one

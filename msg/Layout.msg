@@ -1,3 +1,5 @@
 std_msgs/Header header
 LayoutNode[] nodes
 Lane[] lanes
+Zone[] zones
+Station[] stations

@@ -8,3 +8,4 @@ int32 radius         # RADIUS_ZERO asks for a radius of 0
 string distance      # sum-min, max-min, one or inf
 uint32 passes        # exact passes of the paper's search
 bool allow_rotation  # a full cycle of AGVs may advance at once
+float64 footprint    # the least metres between the centres of AGVs

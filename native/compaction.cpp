@@ -21,7 +21,8 @@ std::vector<int> drivers_of(const std::vector<Node>& starts, const Drives& drive
 }
 
 // One sweep. Returns whether it dropped anything.
-bool drop_round_trips(const std::vector<Node>& starts, Drives& drives, int nodes) {
+bool drop_round_trips(const std::vector<Node>& starts, Drives& drives, const Graph& graph) {
+  const int nodes = graph.size;
   // A visit is a start or a drive, numbered in that order.
   struct Visit {
     int agv, earlier_here, earlier_of_agv;
@@ -31,6 +32,7 @@ bool drop_round_trips(const std::vector<Node>& starts, Drives& drives, int nodes
   std::vector<Visit> visits;
   visits.reserve(starts.size() + drives.size());
   std::vector<int> latest_at(nodes, -1), latest_of(agvs), last_rotation(agvs, 0);
+  std::vector<int> passed_at(nodes, -1);  // by a drive that nobody may stand here for
   for (int agv = 0; agv < agvs; ++agv) {
     visits.push_back({agv, -1, -1, true});
     latest_at[starts[agv]] = latest_of[agv] = agv;
@@ -44,7 +46,11 @@ bool drop_round_trips(const std::vector<Node>& starts, Drives& drives, int nodes
     if (drives[index].with_next || (index > 0 && drives[index - 1].with_next)) {
       last_rotation[agv] = id;
     }
-    const bool needless = here >= last_rotation[agv] && visits[here].agv == agv;
+    const bool needless = here >= last_rotation[agv] && visits[here].agv == agv &&
+                          here >= passed_at[drives[index].target];
+    graph.for_places_near(drives[index].source, drives[index].target, [&](Place place) {
+      if (place < nodes) passed_at[place] = id;
+    });
     visits.push_back({agv, here, latest_of[agv], !needless});
     if (!needless) latest_of[agv] = here = id;
     for (int& undone = latest_of[agv]; undone != here; undone = visits[undone].earlier_of_agv) {
@@ -89,26 +95,31 @@ Drives drives_of(const Plan& plan, int nodes) {
   return drives;
 }
 
-Drives without_round_trips(const std::vector<Node>& starts, Drives drives, int nodes) {
-  while (drop_round_trips(starts, drives, nodes)) {
+Drives without_round_trips(const std::vector<Node>& starts, Drives drives, const Graph& graph) {
+  while (drop_round_trips(starts, drives, graph)) {
   }
   return drives;
 }
 
-Plan earliest_plan(const std::vector<Node>& starts, const Drives& drives, int nodes) {
+Plan earliest_plan(const std::vector<Node>& starts, const Drives& drives, const Graph& graph) {
+  const int nodes = graph.size;
   const std::vector<int> drivers = drivers_of(starts, drives, nodes);
   std::vector<Path> paths;
   for (Node start : starts) paths.push_back({start});
-  std::vector<std::size_t> vacated(nodes, 0);
+  std::vector<std::size_t> vacated(graph.has_conflicts() ? graph.places() : nodes, 0);
   std::size_t step = 0;
   for (std::size_t index = 0, made = 0; index < drives.size(); ++index) {
     step = std::max({step, paths[drivers[index]].size(), vacated[drives[index].target]});
+    graph.for_places_near(drives[index].source, drives[index].target,
+                          [&](Place place) { step = std::max(step, vacated[place] + 1); });
     if (drives[index].with_next) continue;
     for (; made <= index; ++made) {
       Path& path = paths[drivers[made]];
       path.resize(step, drives[made].source);
       path.push_back(drives[made].target);
       vacated[drives[made].source] = step;
+      if (graph.has_conflicts())
+        vacated[graph.place(drives[made].source, drives[made].target)] = step;
     }
     step = 0;
   }

@@ -18,9 +18,9 @@ using Drives = std::vector<Drive>;
 Drives drives_of(const Plan& plan, int nodes);
 
 // Drops each trip that returns an AGV to a node that nobody used in between.
-Drives without_round_trips(const std::vector<Node>& starts, Drives drives, int nodes);
+Drives without_round_trips(const std::vector<Node>& starts, Drives drives, const Graph& graph);
 
 // Makes every drive at the first step that keeps the order of visits to each node.
-Plan earliest_plan(const std::vector<Node>& starts, const Drives& drives, int nodes);
+Plan earliest_plan(const std::vector<Node>& starts, const Drives& drives, const Graph& graph);
 
 }  // namespace mapf

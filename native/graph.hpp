@@ -14,6 +14,8 @@ using Node = std::int32_t;
 constexpr Node kNoNode = -1;
 constexpr int kNobody = -1;
 
+using Place = Node;  // the nodes, and after them the lanes
+
 class Adjacency {
  public:
   struct Range {
@@ -37,6 +39,17 @@ class Adjacency {
     return {targets_.data() + offsets_[node], targets_.data() + offsets_[node + 1]};
   }
 
+  int size() const { return static_cast<int>(targets_.size()); }
+  // Numbers the pairs from 0, by their first member. The pair must be there.
+  int number(Node from, Node to) const {
+    const Range range = (*this)[from];
+    return static_cast<int>(std::find(range.first, range.last, to) - targets_.data());
+  }
+  std::pair<Node, Node> pair(int number) const {
+    const auto after = std::upper_bound(offsets_.begin(), offsets_.end(), number);
+    return {static_cast<Node>(after - offsets_.begin() - 1), targets_[number]};
+  }
+
  private:
   std::vector<int> offsets_;
   std::vector<Node> targets_;
@@ -44,11 +57,37 @@ class Adjacency {
 
 struct Graph {
   Graph(int nodes, const std::vector<Node>& sources, const std::vector<Node>& targets)
-      : size(nodes), successors(nodes, sources, targets), predecessors(nodes, targets, sources) {}
+      : size(nodes),
+        successors(nodes, sources, targets),
+        predecessors(nodes, targets, sources),
+        near(0, {}, {}) {}
+
+  bool has_conflicts() const { return near.size() > 0; }
+  int places() const { return size + successors.size(); }
+  Place place(Node from, Node to) const {
+    return from == to ? from : size + successors.number(from, to);
+  }
+
+  // An AGV uses its node in a step, or else both ends of its lane and the lane.
+  template <typename Visit>
+  void for_places_used(Node from, Node to, Visit visit) const {
+    if (!has_conflicts()) return;
+    visit(from);
+    if (from != to) visit(to), visit(place(from, to));
+  }
+
+  // What no other AGV may then use in that step, for footprints and zones.
+  template <typename Visit>
+  void for_places_near(Node from, Node to, Visit visit) const {
+    for_places_used(from, to, [&](Place used) {
+      for (Place other : near[used]) visit(other);
+    });
+  }
 
   int size;
   Adjacency successors;
   Adjacency predecessors;
+  Adjacency near;  // by place, if there are conflicts
 };
 
 using Path = std::vector<Node>;

@@ -42,6 +42,8 @@ Drives read_drives(const Array& rows, const Graph& graph) {
   const std::vector<Node> flat = read_nodes(rows, graph.size);
   Drives drives;
   for (std::size_t at = 0; at < flat.size(); at += 3) {
+    require(!graph.has_conflicts() || graph.successors[flat[at]].contains(flat[at + 1]),
+            "a drive leaves the lanes");
     drives.push_back({flat[at], flat[at + 1], flat[at + 2]});
   }
   return drives;
@@ -78,6 +80,19 @@ void define_model(py::module_& module) {
         require(nodes >= 0 && sources.size() == targets.size(), "a lane needs two ends");
         return Graph(nodes, read_nodes(sources, nodes), read_nodes(targets, nodes));
       }))
+      .def("with_conflicts",
+           [](Graph graph, const Array& rows) {
+             require(rows.ndim() == 2 && rows.shape(1) == 4, "a conflict is two pairs of ends");
+             const std::vector<Node> ends = read_nodes(rows, graph.size);
+             std::vector<Place> sides[2];
+             for (std::size_t at = 0; at < ends.size(); at += 2) {
+               const Node from = ends[at], to = ends[at + 1];
+               require(from == to || graph.successors[from].contains(to), "there is no such lane");
+               sides[at / 2 % 2].push_back(graph.place(from, to));
+             }
+             graph.near = Adjacency(graph.places(), sides[0], sides[1]);
+             return graph;
+           })
       .def("hops",
            [](const Graph& graph, Node origin, bool forward) {
              require(0 <= origin && origin < graph.size, "node index out of range");
@@ -97,11 +112,11 @@ void define_model(py::module_& module) {
       .def("without_round_trips",
            [](const Graph& graph, const Array& starts, const Array& drives) {
              return write_drives(without_round_trips(read_nodes(starts, graph.size),
-                                                     read_drives(drives, graph), graph.size));
+                                                     read_drives(drives, graph), graph));
            })
       .def("earliest_plan", [](const Graph& graph, const Array& starts, const Array& drives) {
         return write_plan(
-            earliest_plan(read_nodes(starts, graph.size), read_drives(drives, graph), graph.size));
+            earliest_plan(read_nodes(starts, graph.size), read_drives(drives, graph), graph));
       });
 
   py::class_<Instance>(module, "Instance")

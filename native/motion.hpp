@@ -25,11 +25,17 @@ bool closes_cycle(Rules rules, Node from, Node to, Onward onward) {
 class JointMove {
  public:
   JointMove(const Graph& graph, Rules rules)
-      : rules_(rules), bound_for_(graph.size, kNoNode), taken_(graph.size, false) {}
+      : graph_(graph),
+        rules_(rules),
+        bound_for_(graph.size, kNoNode),
+        taken_(graph.size, false),
+        barred_(graph.has_conflicts() ? graph.places() : 0, 0) {}
 
   // Whether the AGV on `from` may be on `to` next, given the moves added so far.
   bool allows(Node from, Node to) const {
-    if (taken_[to]) return false;
+    bool barred = taken_[to];
+    graph_.for_places_used(from, to, [&](Place place) { barred |= barred_[place] > 0; });
+    if (barred) return false;
     if (to == from) return true;
     return !closes_cycle(rules_, from, to, [&](Node node) { return bound_for_[node]; });
   }
@@ -37,17 +43,21 @@ class JointMove {
   void add(Node from, Node to) {
     bound_for_[from] = to;
     taken_[to] = true;
+    graph_.for_places_near(from, to, [&](Place place) { ++barred_[place]; });
   }
 
   void remove(Node from, Node to) {
     bound_for_[from] = kNoNode;
     taken_[to] = false;
+    graph_.for_places_near(from, to, [&](Place place) { --barred_[place]; });
   }
 
  private:
+  const Graph& graph_;
   Rules rules_;
   std::vector<Node> bound_for_;
   std::vector<char> taken_;
+  std::vector<int> barred_;  // by place: how many AGVs are too near
 };
 
 // The first step that breaks the rules or leaves the lanes, or 0.

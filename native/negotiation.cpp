@@ -44,7 +44,7 @@ void Negotiation::run(Budget& budget) {
   prepare(budget);
   while (!conflicts_.empty() || find_conflicts()) {
     std::swap(conflicts_[random_.below(conflicts_.size())], conflicts_.back());
-    const Place conflict = conflicts_.back();
+    const Spot conflict = conflicts_.back();
     conflicts_.pop_back();
     if (in_conflict(conflict.index, conflict.step)) resolve(conflict);
     budget.work(40 + std::exchange(work_, 0));
@@ -69,6 +69,10 @@ void Negotiation::prepare(Budget& budget) {
   while (cells_.size() < size) {
     cells_.resize(cells_.size() + layer);
     budget.work(8 * layer);
+  }
+  for (int agv = 0; agv < instance_.agvs; ++agv) {
+    Cell& start = cell(0, instance_.starts[agv]);
+    start.users = 1, start.agv = agv;
   }
   while (!unrouted_.empty()) {
     const int agv = unrouted_.back();
@@ -117,12 +121,35 @@ Node Negotiation::barred_exit(int step, Node node) {
   return tail == node ? kNoNode : tail;
 }
 
-bool Negotiation::in_conflict(int agv, int step) {
-  const Path& path = paths_[agv];
-  return cell(step, path[step]).users > 1 || barred_exit(step, path[step - 1]) == path[step];
+// Those that footprints or zones forbid beside this move. A shared cell gives kNobody.
+template <typename Visit>
+void Negotiation::for_agvs_too_near(int agv, int step, Node from, Node to, Visit visit) {
+  const Graph& graph = instance_.graph;
+  auto look = [&](const Cell& used) {
+    if (used.users > 1 || (used.users && used.agv != agv))
+      visit(used.users > 1 ? kNobody : used.agv);
+  };
+  graph.for_places_near(from, to, [&](Place place) {
+    work_ += 5;
+    if (place < graph.size) return look(cell(step - 1, place)), look(cell(step, place));
+    const auto [source, target] = graph.successors.pair(place - graph.size);
+    if (const Cell& end = cell(step, target); end.users == 1 && end.came_from == source) look(end);
+  });
 }
 
-void Negotiation::resolve(Place conflict) {
+bool Negotiation::is_too_near(int agv, int step, Node from, Node to) {
+  bool found = false;
+  for_agvs_too_near(agv, step, from, to, [&](int) { found = true; });
+  return found;
+}
+
+bool Negotiation::in_conflict(int agv, int step) {
+  const Node from = paths_[agv][step - 1], to = paths_[agv][step];
+  return cell(step, to).users > 1 || barred_exit(step, from) == to ||
+         is_too_near(agv, step, from, to);
+}
+
+void Negotiation::resolve(Spot conflict) {
   const auto [step, agv] = conflict;
   const Path& path = paths_[agv];
   auto raise = [](Cell& each) {
@@ -192,7 +219,8 @@ Node Negotiation::search(int agv, int first, int last, const Hops* to_end) {
     auto offer = [&](Node next, int price) {
       if (to_end[next] >= last - step) return;
       const Cell& shared = cell(step + 1, next);
-      const int others = std::min(shared.users + (next == barred), 4);
+      const bool forbidden = next == barred || is_too_near(agv, step + 1, node, next);
+      const int others = std::min(shared.users + forbidden, 4);
       label(step + 1, next, cost + price + others * (kSharingCost + shared.history), node);
     };
     offer(node, hasty_ && to_goal[node] != 0);
@@ -214,6 +242,10 @@ void Negotiation::enter(int agv, int first, int last) {
     }
     if (other->users > 0) conflicts_.push_back({step, agv});
     if (other->users == 1) conflicts_.push_back({step, other->agv});
+    for_agvs_too_near(agv, step, path[step - 1], path[step], [&](int near) {
+      conflicts_.push_back({step, agv});
+      if (near != kNobody) conflicts_.push_back({step, near});
+    });
     book(agv, step, 1);
   }
   work_ += 20 * (last - first);

@@ -43,7 +43,7 @@ class Negotiation {
     Node parent = kNoNode;
   };
 
-  struct Place {
+  struct Spot {
     int step;
     int index;  // a node in the search's queue, an AGV in the list of conflicts
   };
@@ -53,10 +53,13 @@ class Negotiation {
   }
   void book(int agv, int step, int change);
   Node barred_exit(int step, Node node);
+  template <typename Visit>
+  void for_agvs_too_near(int agv, int step, Node from, Node to, Visit visit);
+  bool is_too_near(int agv, int step, Node from, Node to);
   bool in_conflict(int agv, int step);
   bool find_conflicts();
   void prepare(Budget& budget);
-  void resolve(Place conflict);
+  void resolve(Spot conflict);
   void route(int agv, int first, int last);
   Node search(int agv, int first, int last, const Hops* to_end);
   void enter(int agv, int first, int last);
@@ -69,11 +72,11 @@ class Negotiation {
   std::vector<int> booked_until_;
   std::vector<int> unrouted_;
   std::vector<Cell> cells_;
-  std::vector<Place> conflicts_;  // may hold some that are gone
+  std::vector<Spot> conflicts_;  // may hold some that are gone
   std::uint64_t work_ = 0;
 
   std::uint32_t search_ = 0;
-  std::vector<std::vector<Place>> buckets_;
+  std::vector<std::vector<Spot>> buckets_;
   std::vector<Hops> hops_;
   std::vector<Node> reached_;
 };

@@ -36,7 +36,13 @@ class Search {
         least_(reference_.length() + 1) {
     budget.work(fixed_.nodes.size());
     for (int step = 0; step <= fixed_.length(); ++step) {
-      for (int agv = 0; agv < fixed_.agvs; ++agv) free_from_[fixed_.at(step)[agv]] = step + 1;
+      for (int agv = 0; agv < fixed_.agvs; ++agv) {
+        const Node from = fixed_.at(std::max(0, step - 1))[agv], to = fixed_.at(step)[agv];
+        free_from_[to] = step + 1;
+        graph.for_places_near(from, to, [&](Place place) {
+          if (place < graph.size) free_from_[place] = std::max(free_from_[place], step);
+        });
+      }
     }
     for (Node goal : around.goals) {
       if (goal != kNoNode) shortest_ = std::max(shortest_, free_from_[goal]);

@@ -30,7 +30,12 @@ void Pibt::commit(int agv, Node node) {
 }
 
 bool Pibt::force(int agv, Node node) {
-  if (!move_.allows(from_[agv], node)) return false;
+  // An AGV that has yet to choose uses its node in this step, whatever it chooses.
+  bool barred = !move_.allows(from_[agv], node);
+  graph_.for_places_near(from_[agv], node, [&](Place place) {
+    barred |= place < graph_.size && occupant_[place] != kNobody && occupant_[place] != agv;
+  });
+  if (barred) return false;
   commit(agv, node);
   return true;
 }

@@ -14,6 +14,8 @@ Reservations::Reservations(const Instance& instance, int last_step, Random& rand
       paths_(instance.agvs),
       occupants_(budget.allocate<int>(index(instance.graph.size, 0), 0)),
       taken_(budget.allocate<std::uint64_t>(std::size_t{1} * instance.graph.size * words_, 0)),
+      barred_(budget.allocate<int>(
+          instance.graph.has_conflicts() ? index(instance.graph.places(), 0) : 0, 0)),
       first_label_(instance.graph.size, -1) {}
 
 void Reservations::add(int agv, Path path) {
@@ -29,11 +31,33 @@ Path Reservations::remove(int agv) {
 
 void Reservations::mark(int agv, bool taken) {
   const Path& path = paths_[agv];
+  const Graph& graph = instance_.graph;
+  Node before = path[0];
   for (int step = 0; step <= horizon; ++step) {
     const Node node = path[std::min<std::size_t>(step, path.size() - 1)];
     occupants_[index(node, step)] = taken ? agv + 1 : 0;
-    taken_[static_cast<std::size_t>(node) * words_ + step / 64] ^= std::uint64_t{1} << step % 64;
+    refresh(node, step);
+    graph.for_places_near(std::exchange(before, node), node, [&](Place place) {
+      bar(place, step, taken ? 1 : -1);
+      // An AGV that is on a node between two steps uses it in both.
+      if (step > 0 && place < graph.size) bar(place, step - 1, taken ? 1 : -1);
+    });
   }
+}
+
+void Reservations::bar(Place place, int step, int change) {
+  barred_[index(place, step)] += change;
+  if (place < instance_.graph.size) refresh(place, step);
+}
+
+bool Reservations::is_taken(Node node, int step) const {
+  return occupants_[index(node, step)] || (!barred_.empty() && barred_[index(node, step)]);
+}
+
+void Reservations::refresh(Node node, int step) {
+  std::uint64_t& word = taken_[static_cast<std::size_t>(node) * words_ + step / 64];
+  const std::uint64_t bit = std::uint64_t{1} << step % 64;
+  word = is_taken(node, step) ? word | bit : word & ~bit;
 }
 
 // The first step from `from` at which the node is taken, or free; horizon + 1 if there is none.
@@ -56,8 +80,8 @@ Path Reservations::find_path(int agv, int limit) {
   const Node start = instance_.starts[agv], goal = instance_.goals[agv];
   const Hops* to_goal = instance_.to_goal(agv);
   int goal_free_from = goal == kNoNode ? 0 : horizon + 1;
-  while (goal_free_from > 0 && occupant(goal, goal_free_from - 1) == kNobody) --goal_free_from;
-  if (std::max<int>(goal_free_from, to_goal[start]) > limit) return {};
+  while (goal_free_from > 0 && !is_taken(goal, goal_free_from - 1)) --goal_free_from;
+  if (std::max<int>(goal_free_from, to_goal[start]) > limit || is_taken(start, 0)) return {};
 
   offer({start, 0, next_step(start, 0, true) - 1, -1, -1, false}, to_goal[start], goal_free_from);
   while (!queue_.empty()) {
@@ -79,6 +103,10 @@ void Reservations::expand(int id, const Hops* to_goal, int limit, int goal_free_
     for (int step = here.arrival + 1; step <= latest;) {
       step = next_step(next, step, false);
       if (step > latest) break;
+      if (!barred_.empty() && barred_[index(instance_.graph.place(here.node, next), step)]) {
+        ++step;
+        continue;
+      }
       auto onward = [&](Node node) {
         const int other = occupant(node, step - 1);
         return other == kNobody ? kNoNode : paths_[other][step];

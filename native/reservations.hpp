@@ -47,6 +47,9 @@ class Reservations {
     return static_cast<std::size_t>(node) * (horizon + 1) + step;
   }
   void mark(int agv, bool taken);
+  void bar(Place place, int step, int change);
+  void refresh(Node node, int step);
+  bool is_taken(Node node, int step) const;
   int next_step(Node node, int from, bool taken) const;
   void expand(int id, const Hops* to_goal, int limit, int goal_free_from);
   void offer(Label label, int to_goal, int goal_free_from);
@@ -58,7 +61,8 @@ class Reservations {
   const int words_;
   std::vector<Path> paths_;
   std::vector<int> occupants_;        // by node, then step: the AGV plus one
-  std::vector<std::uint64_t> taken_;  // the same as bits, to skip over steps quickly
+  std::vector<std::uint64_t> taken_;  // occupied or barred, as bits, to skip over steps quickly
+  std::vector<int> barred_;           // by place, then step: how many AGVs are too near
 
   std::vector<Label> labels_;
   std::vector<int> first_label_;  // by node

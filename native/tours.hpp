@@ -16,8 +16,6 @@ using Seconds = double;
 constexpr Seconds kNever = std::numeric_limits<Seconds>::infinity();
 constexpr Seconds kInstant = 1e-6;  // absorbs rounding
 
-using Place = Node;  // the nodes, and after them the lanes
-
 struct TimedLane {
   Node source;
   Node target;

@@ -15,11 +15,12 @@ from pathlib import Path
 
 import yaml
 
+from mapf_local_ros.cli.layouts import add_layout_flags, open_layout
 from mapf_local_ros.cli.nodes import NODES, needing_ros, stop_on_signals
 from mapf_local_ros.cli.search import AddCommand
 from mapf_local_ros.execution.settings import TrafficSettings
 from mapf_local_ros.formats.fleet_file import load_fleet, save_fleet
-from mapf_local_ros.formats.layout_file import load_layout, save_layout
+from mapf_local_ros.formats.layout_file import save_layout
 from mapf_local_ros.model.layout import Layout
 from mapf_local_ros.model.problem import Agv
 from mapf_local_ros.sim.scenario import random_fleet
@@ -48,14 +49,15 @@ def add_command(add: AddCommand) -> None:
         "example; elsewhere 0, which makes AGVs points)",
     )
     command.add_argument("--time-scale", type=float, metavar="X", help="simulated s in a real one")
+    add_layout_flags(command)
     command.set_defaults(run=_run)
 
 
 def _run(flags: Namespace) -> int:
-    layout = load_layout(flags.layout or EXAMPLE)
-    agvs = _fleet(flags, layout)
+    layout = open_layout(flags.layout or EXAMPLE, flags)
     if flags.footprint is None:
         flags.footprint = 0.0 if flags.layout else EXAMPLE_FOOTPRINT
+    agvs = _fleet(flags, layout)
     if flags.time_scale is None:
         lengths = layout.lengths.values() or [1.0]
         flags.time_scale = min(1000, math.ceil(LANES_PER_SECOND * statistics.fmean(lengths)) or 1)
@@ -112,7 +114,9 @@ def _outcome(processes: dict[str, subprocess.Popen[bytes]]) -> int | None:
 def _fleet(flags: Namespace, layout: Layout) -> list[Agv]:
     if flags.fleet or (flags.agvs is None and not flags.layout):
         return load_fleet(flags.fleet or EXAMPLE, layout)
-    return random_fleet(layout, DEFAULT_AGVS if flags.agvs is None else flags.agvs, flags.seed)
+    return random_fleet(
+        layout, DEFAULT_AGVS if flags.agvs is None else flags.agvs, flags.seed, flags.footprint
+    )
 
 
 def _isolate(folder: Path) -> list[str]:

@@ -6,6 +6,7 @@ import time
 from argparse import Namespace
 
 from mapf_local_ros import api
+from mapf_local_ros.cli.layouts import add_footprint_flag, add_layout_flags, open_layout
 from mapf_local_ros.cli.search import (
     AddCommand,
     add_search_flags,
@@ -13,7 +14,6 @@ from mapf_local_ros.cli.search import (
     search_options,
 )
 from mapf_local_ros.formats.fleet_file import load_fleet
-from mapf_local_ros.formats.layout_file import load_layout
 from mapf_local_ros.formats.plan_file import load_plan, plan_text, save_plan
 from mapf_local_ros.improve.anytime import OnProgress, Progress
 from mapf_local_ros.improve.options import SearchOptions
@@ -45,6 +45,8 @@ def add_commands(add: AddCommand) -> None:
             "--fleet", metavar="FILE", help="starts, goals and speeds; default: the paths' ends"
         )
     for command in (solve, improve, verify):
+        add_layout_flags(command)
+        add_footprint_flag(command)
         command.add_argument("--agvs", type=int, metavar="N", help="only the fleet's first N AGVs")
         command.add_argument(
             "--allow-rotation",
@@ -60,7 +62,7 @@ def add_commands(add: AddCommand) -> None:
 
 def _solve(flags: Namespace) -> int:
     options = search_options(flags)
-    layout = load_layout(flags.layout)
+    layout = open_layout(flags.layout, flags)
     agvs = load_fleet(flags.fleet or flags.layout, layout, flags.agvs)
     with cancel_on_interrupt() as cancel:
         solution = api.solve(
@@ -69,6 +71,7 @@ def _solve(flags: Namespace) -> int:
             options,
             initial=flags.initial,
             allow_rotation=flags.allow_rotation,
+            footprint=flags.footprint,
             cancel=cancel,
             on_progress=_progress_line(),
         )
@@ -77,7 +80,7 @@ def _solve(flags: Namespace) -> int:
 
 def _improve(flags: Namespace) -> int:
     options = search_options(flags)
-    layout, plan = load_layout(flags.layout), load_plan(flags.plan)
+    layout, plan = open_layout(flags.layout, flags), load_plan(flags.plan)
     agvs = _fleet_if_given(flags, layout)
     with cancel_on_interrupt() as cancel:
         solution = api.improve(
@@ -86,6 +89,7 @@ def _improve(flags: Namespace) -> int:
             options,
             agvs=agvs,
             allow_rotation=flags.allow_rotation,
+            footprint=flags.footprint,
             cancel=cancel,
             on_progress=_progress_line(),
         )
@@ -93,9 +97,11 @@ def _improve(flags: Namespace) -> int:
 
 
 def _verify(flags: Namespace) -> int:
-    layout, plan = load_layout(flags.layout), load_plan(flags.plan)
+    layout, plan = open_layout(flags.layout, flags), load_plan(flags.plan)
     agvs = _fleet_if_given(flags, layout)
-    api.verify(layout, plan, agvs=agvs, allow_rotation=flags.allow_rotation)
+    api.verify(
+        layout, plan, agvs=agvs, allow_rotation=flags.allow_rotation, footprint=flags.footprint
+    )
     print(f"{flags.plan}: valid, makespan {plan.makespan}, sum of costs {plan.sum_of_costs}")
     return 0
 

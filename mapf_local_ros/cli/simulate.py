@@ -3,7 +3,9 @@
 import signal
 import sys
 from argparse import Namespace
+from dataclasses import replace
 
+from mapf_local_ros.cli.layouts import add_layout_flags, open_layout
 from mapf_local_ros.cli.search import (
     AddCommand,
     add_search_flags,
@@ -12,7 +14,6 @@ from mapf_local_ros.cli.search import (
 )
 from mapf_local_ros.execution.goals import Status
 from mapf_local_ros.execution.settings import TrafficSettings
-from mapf_local_ros.formats.layout_file import load_layout
 from mapf_local_ros.formats.run_file import save_run
 from mapf_local_ros.formats.scenario_file import load_scenario
 from mapf_local_ros.simulation import DEFAULT_PLANNING_TIME, DEFAULT_SEARCH, simulate
@@ -23,20 +24,24 @@ def add_command(add: AddCommand) -> None:
     command.add_argument("layout", metavar="LAYOUT")
     command.add_argument("--scenario", metavar="FILE", required=True)
     command.add_argument("-o", "--output", metavar="RUN", help="a .json or YAML file")
+    command.add_argument("--footprint", type=float, metavar="M", help="default: the scenario's")
     for flag, default, about in (
         ("--planning-time", DEFAULT_PLANNING_TIME, "simulated seconds that each plan takes"),
         ("--blocked-timeout", TrafficSettings.blocked_timeout, "until a cut-off goal fails"),
     ):
         about += f" (default: {default})"
         command.add_argument(flag, type=float, default=default, metavar="S", help=about)
+    add_layout_flags(command)
     add_search_flags(command, DEFAULT_SEARCH)
     command.set_defaults(run=_run)
 
 
 def _run(flags: Namespace) -> int:
     options = search_options(flags)
-    layout = load_layout(flags.layout)
+    layout = open_layout(flags.layout, flags)
     scenario = load_scenario(flags.scenario, layout)
+    if flags.footprint is not None:
+        scenario = replace(scenario, footprint=flags.footprint)
     with cancel_on_interrupt() as cancel:
         run = simulate(
             layout,

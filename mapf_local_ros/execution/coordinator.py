@@ -11,8 +11,8 @@ from mapf_local_ros.execution.site import Site
 from mapf_local_ros.execution.traffic import Traffic
 from mapf_local_ros.execution.visit_order import Leg, PlannedStop
 from mapf_local_ros.model.errors import InputError, MapfError
-from mapf_local_ros.model.geometry import Ends, Geometry
-from mapf_local_ros.model.layout import Layout
+from mapf_local_ros.model.geometry import geometry_of
+from mapf_local_ros.model.layout import Ends, Layout
 from mapf_local_ros.model.tours import TourPlan
 from mapf_local_ros.model.verifier import verify_tours
 
@@ -46,7 +46,7 @@ class Coordinator:
 
     def set_layout(self, layout: Layout) -> None:
         if not self._traffic:
-            site = Site(layout, Geometry(layout, self._settings.footprint), {})
+            site = Site(layout, geometry_of(layout, self._settings.footprint), {})
             self._traffic = self._dispatch.traffic = Traffic(site, self._name, self._settings)
             self._dispatch.needs_review = True
             for state, time in self._early_states.values():

@@ -117,10 +117,12 @@ class Dispatch:
             job.refusal = ""
             return GoalStatus(goal, Status.ACTIVE), False
         end = track.node_at(track.released)
-        if not traffic.site.plant.leads(end, goal.node):  # it is refused once the AGV is there
+        if not (
+            nodes := traffic.site.plant.in_reach(end, goal.node)
+        ):  # it is refused once the AGV is there
             return GoalStatus(goal, Status.QUEUED, f"no lanes lead on from {end!r}"), True
-        if not obstacles.usable.leads(end, goal.node):
-            return self._blocked(traffic, goal, obstacles.blockage(goal.agv, end, goal.node))
+        if not obstacles.usable.in_reach(end, goal.node):
+            return self._blocked(traffic, goal, obstacles.blockage(goal.agv, end, nodes[0]))
         self._left_out.append(job)
         if not job.refusal:
             return GoalStatus(goal, Status.QUEUED, self.planning_fault), False
@@ -140,13 +142,13 @@ class Dispatch:
         plant, goal = self.traffic.site.plant, job.goal
         track = self.traffic.order.tracks.get(goal.agv)
         placed = track and goal.agv not in self.traffic.obstacles.pins
-        if goal.node not in plant.index:
+        if not plant.nodes_named(goal.node):
             self.end(job, Status.FAILED, f"the layout has no node {goal.node!r}")
         elif (
             track
             and placed
             and track.node in plant.index
-            and not plant.leads(track.node, goal.node)
+            and not plant.in_reach(track.node, goal.node)
         ):
             self.end(job, Status.FAILED, f"no lanes lead from {track.node!r} to {goal.node!r}")
         return goal.id not in self.book.jobs

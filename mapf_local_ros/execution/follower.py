@@ -13,10 +13,10 @@ from mapf_local_ros.execution.settings import TrafficSettings
 from mapf_local_ros.execution.visit_order import Track
 from mapf_local_ros.model.geometry import Place
 from mapf_local_ros.model.layout import Layout, Point
+from mapf_local_ros.model.limits import SPEED_RANGE
 
 SETTLE_SECONDS = 1.0  # for which an AGV must stand off its route before it gets a new one
 TRAIL = 3  # nodes behind it, on which a pose is taken for a late message
-SPEED_LIMITS = (1e-3, 1e3)
 
 
 @dataclass
@@ -77,9 +77,9 @@ class Follower:
 
     def hear(self, state: AgvState, now: float) -> None:
         self.heard_at, self.failed = now, state.failed
-        if SPEED_LIMITS[0] <= state.max_speed <= SPEED_LIMITS[1]:
+        if SPEED_RANGE[0] <= state.max_speed <= SPEED_RANGE[1]:
             self.progress.speed = state.max_speed
-        if SPEED_LIMITS[0] <= state.deceleration:
+        if SPEED_RANGE[0] <= state.deceleration:
             self.progress.deceleration = state.deceleration
 
     def start(self, track: Track, route_id: str, now: float) -> None:

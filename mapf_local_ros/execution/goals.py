@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
 
-from mapf_local_ros.model.geometry import Ends
+from mapf_local_ros.model.layout import Ends
 
 REMEMBERED_GOALS = 10_000  # ended goals whose id is still known as a repeat
 LONGEST_DWELL = 1e7
@@ -48,6 +48,8 @@ class Job:
     """A goal that has not ended, and what the coordinator remembers about it."""
 
     goal: Goal
+    node: str
+    """The goal's node, or the one of its station that it was last planned for."""
     first_since: float = math.inf
     """When it came to the head of its queue."""
     due: float = math.inf
@@ -79,7 +81,7 @@ class GoalBook:
         elif known:
             self._news.append(known)
         else:
-            job = self.jobs[goal.id] = Job(goal)
+            job = self.jobs[goal.id] = Job(goal, goal.node)
             self.queues.setdefault(goal.agv, deque()).append(job)
             self.mark(GoalStatus(goal, Status.QUEUED))
             return job

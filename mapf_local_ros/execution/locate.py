@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from mapf_local_ros.execution.routes import AgvState
 from mapf_local_ros.execution.site import Site
-from mapf_local_ros.model.geometry import Ends, Place
-from mapf_local_ros.model.layout import Layout, Point
+from mapf_local_ros.model.geometry import Place
+from mapf_local_ros.model.layout import Ends, Layout, Point
 
 
 class Sighting(NamedTuple):

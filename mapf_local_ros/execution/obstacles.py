@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from mapf_local_ros.execution.site import Site, with_lanes
-from mapf_local_ros.model.geometry import Ends, Place
-from mapf_local_ros.model.layout import Layout
+from mapf_local_ros.execution.site import Site
+from mapf_local_ros.model.geometry import Place
+from mapf_local_ros.model.layout import Ends, Layout
 
 
 class Pin(NamedTuple):
@@ -36,7 +36,9 @@ class Obstacles:
     @cached_property
     def usable(self) -> Layout:
         layout = self.site.layout
-        return with_lanes(layout, dict.fromkeys(self._blockers.keys() & layout.lane_between, True))
+        return layout.with_closures(
+            dict.fromkeys(self._blockers.keys() & layout.lane_between, True)
+        )
 
     @property
     def closed_lanes(self) -> tuple[Ends, ...]:

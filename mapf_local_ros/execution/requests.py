@@ -11,7 +11,7 @@ from mapf_local_ros.execution.goals import GoalBook, Job
 from mapf_local_ros.execution.traffic import Traffic
 from mapf_local_ros.execution.visit_order import PlannedStop, Track
 from mapf_local_ros.model.layout import Layout
-from mapf_local_ros.model.problem import Agv, Problem
+from mapf_local_ros.model.problem import Problem
 from mapf_local_ros.model.tours import Tour, TourMove, TourPlan, TourProblem, TourStop
 
 PLANNED_GOALS = 200  # of the whole fleet; each AGV gets its share, within the range below
@@ -62,7 +62,7 @@ def make_request(
             first = len(track.stops) - len(later)
             count = max(len(later), goals_ahead(len(cut)))
             waiting = list(islice(book.queue(agv), first, first + count))
-            jobs[agv] = _in_reach(usable, track.node_at(cut[agv]), waiting)
+            jobs[agv] = _in_reach(usable, track.node_at(cut[agv]), waiting, len(later))
             served[agv] = [stop.sequence - cut[agv] for stop in later]
             due_at = _due(track, later[0], now) - due if later else math.inf
             tours[agv] = _tour(traffic, agv, cut[agv], jobs[agv], due_at, now, due)
@@ -78,21 +78,21 @@ def make_request(
     rest = TourPlan(moves, served)
     first_problem = None
     if purpose is Purpose.NEWS:
-        first_problem = _next_goals(problem, jobs)
+        starts = {agv: tour.start for agv, tour in tours.items()}
+        first_problem = problem.in_steps(starts, _next_goals(problem, jobs))
     elif left_out:
-        agv, node = left_out.goal.agv, left_out.goal.node
-        ends = rest.ends(problem).items()
-        first_problem = Problem(
-            usable, (Agv(*end, node if end[0] == agv else None) for end in ends)
-        )
+        first_problem = problem.in_steps(rest.ends(problem), {left_out.goal.agv: left_out.node})
     return PlanRequest(purpose, problem, rest, first_problem, jobs, cut, left_out, now, due)
 
 
-def _in_reach(usable: Layout, node: str, jobs: list[Job]) -> list[Job]:
+def _in_reach(usable: Layout, node: str, jobs: list[Job], planned: int) -> list[Job]:
+    """Also picks a node of its station for each of the jobs that are not yet planned."""
     for number, job in enumerate(jobs):
-        if not usable.leads(node, job.goal.node):
-            return jobs[:number]
-        node = job.goal.node
+        if number >= planned:
+            if not (nodes := usable.in_reach(node, job.goal.node)):
+                return jobs[:number]
+            job.node = nodes[0]
+        node = job.node
     return jobs
 
 
@@ -112,7 +112,7 @@ def _tour(
         traffic.obstacles.usable,
     )
     node, leg = track.node_at(cut), track.leg_to(cut) if cut > track.reached else None
-    stops = [TourStop(job.goal.node, job.goal.dwell) for job in jobs]
+    stops = [TourStop(job.node, job.goal.dwell) for job in jobs]
     if follower.squats and not leg and all(stop.node == node for stop in stops):
         exits = usable.successors[usable.index[node]]
         stops += [TourStop(usable.name(exit)) for exit in exits[:1]]  # another AGV waits to pass
@@ -128,16 +128,15 @@ def _tour(
     )
 
 
-def _next_goals(problem: TourProblem, jobs: Mapping[str, Sequence[Job]]) -> Problem:
-    """Of the AGVs that want one node, the one that has waited longest gets it."""
+def _next_goals(problem: TourProblem, jobs: Mapping[str, Sequence[Job]]) -> dict[str, str]:
+    """Of the AGVs whose goals cannot be held at once, the most urgent gets its own."""
 
     def seniority(agv: str) -> tuple[float, float]:
         return problem.tours[agv].due, jobs[agv][0].first_since if jobs[agv] else -math.inf
 
     takers: dict[str, str] = {}
     for agv in sorted(problem.tours, key=seniority):
-        if stops := problem.tours[agv].stops:
-            takers.setdefault(stops[0].node, agv)
-    goals = {agv: node for node, agv in takers.items()}
-    agvs = (Agv(agv, tour.start, goals.get(agv), tour.speed) for agv, tour in problem.tours.items())
-    return Problem(problem.layout, agvs)
+        for stop in problem.tours[agv].stops[:1]:
+            if not problem.geometry.in_conflict([stop.node], takers):
+                takers.setdefault(stop.node, agv)
+    return {agv: node for node, agv in takers.items()}

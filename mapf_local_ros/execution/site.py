@@ -1,12 +1,11 @@
 """The layout as it is now: with the lanes that were closed and opened since it came."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from functools import cached_property
 
 from mapf_local_ros.model.errors import ItemError
-from mapf_local_ros.model.geometry import Ends, Geometry
-from mapf_local_ros.model.layout import Layout
+from mapf_local_ros.model.geometry import Geometry, geometry_of
+from mapf_local_ros.model.layout import Ends, Layout
 
 
 class Site:
@@ -15,16 +14,16 @@ class Site:
         self.given = given
         self.geometry = geometry
         self.closed = closed
-        self.layout = with_lanes(given, closed)
+        self.layout = given.with_closures(closed)
 
     @cached_property
     def plant(self) -> Layout:
-        return all_open(self.given)
+        return self.given.all_open()
 
     def with_layout(self, given: Layout) -> "Site":
         """In doubt a lane is closed: closures outlast a layout, and openings do not."""
         closed = {lane: True for lane, shut in self.closed.items() if shut}
-        return Site(given, Geometry(given, self.geometry.footprint), closed)
+        return Site(given, geometry_of(given, self.geometry.footprint), closed)
 
     def with_changes(self, changes: Iterable[tuple[Ends, bool]]) -> "Site":
         closed = dict(self.closed)
@@ -33,21 +32,3 @@ class Site:
                 raise ItemError(("lanes", number), f"no lane leads from {lane[0]!r} to {lane[1]!r}")
             closed[lane] = shut
         return self if closed == self.closed else Site(self.given, self.geometry, closed)
-
-
-def all_open(layout: Layout) -> Layout:
-    return with_lanes(
-        layout, {(each.source, each.target): False for each in layout.lanes if each.closed}
-    )
-
-
-def with_lanes(layout: Layout, closed: Mapping[Ends, bool]) -> Layout:
-    if not closed:
-        return layout
-    lanes = (
-        replace(lane, closed=closed[ends])
-        if (ends := (lane.source, lane.target)) in closed
-        else lane
-        for lane in layout.lanes
-    )
-    return Layout(layout.nodes, lanes)

@@ -3,13 +3,14 @@
 import difflib
 import math
 import re
+import unicodedata
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from mapf_local_ros.formats import syntax
+from mapf_local_ros.formats import syntax, xml_syntax
 from mapf_local_ros.formats.emitter import to_json, to_yaml
 from mapf_local_ros.formats.files import FileName, write_text
 from mapf_local_ros.model.errors import InputError, ItemError, spell_place
@@ -32,11 +33,11 @@ class Field:
         return ItemError(self.place, cause)
 
     def __getitem__(self, key: str) -> "Field":
-        return Field(self._mapping().get(key), (*self.place, key))
+        return Field(self.mapping().get(key), (*self.place, key))
 
     def record(self, required: Collection[str], optional: Collection[str] = ()) -> "Field":
         """Checks the keys of a mapping, so that a misspelt one is never passed over."""
-        mapping, known = self._mapping(), [*required, *optional]
+        mapping, known = self.mapping(), [*required, *optional]
         for key in mapping:
             if key not in known:
                 raise self[key].error(f"unknown key; {_advice(key, known)}")
@@ -46,12 +47,40 @@ class Field:
         return self
 
     def entries(self) -> dict[str, "Field"]:
-        return {_checked(self, key): self[key] for key in self._mapping()}
+        entries = {_checked(self, key): self[key] for key in self.mapping()}
+        if len(entries) < len(self.mapping()):
+            raise self.error("two keys differ only in how their accents are composed")
+        return entries
 
     def items(self) -> list["Field"]:
         if not isinstance(self.value, list):
             raise self._expected("a list")
         return [Field(item, (*self.place, number)) for number, item in enumerate(self.value)]
+
+    def at_most(self, count: int) -> list["Field"]:
+        if isinstance(self.value, list) and len(self.value) > count:
+            raise self.error(f"there are more than {count:,}, which is the limit")
+        return self.items()
+
+    def row(self, least: int, most: int) -> list["Field"]:
+        """A short list whose items each have a meaning of their own."""
+        if not least <= len(items := self.items()) <= most:
+            wanted = least if least == most else f"{least} or {most}"
+            advice = "; write decimals with a point" if len(items) > most else ""
+            raise self.error(f"expected {wanted} items, found {len(items)}{advice}")
+        return items
+
+    def or_empty(self) -> "Field":
+        """For a mapping that may be left out. Some writers put [] for an empty one."""
+        return Field({}, self.place) if self.value in (None, []) else self
+
+    def or_empty_list(self) -> list["Field"]:
+        return [] if self.value in (None, {}) else self.items()
+
+    def whole(self, default: int | None = None) -> int:
+        if not float(number := self.number(default)).is_integer():
+            raise self._expected("a whole number")
+        return int(number)
 
     def text(self, default: str | None = None) -> str:
         if self.value is None and default is not None:
@@ -75,7 +104,7 @@ class Field:
             raise self._expected("true or false")
         return TRUTH[word]
 
-    def _mapping(self) -> dict[str, object]:
+    def mapping(self) -> dict[str, object]:
         if not isinstance(self.value, dict):
             raise self._expected("keys with values")
         return self.value
@@ -87,20 +116,36 @@ class Field:
 
 
 @contextmanager
-def open_document(file: FileName, text: str) -> Iterator[Field]:
-    """Yields the top of a file in our format. An ItemError raised inside gains file and line."""
-    top = Field(syntax.parse(text, str(file)))
+def open_any(file: FileName, text: str) -> Iterator[Field]:
+    """Yields the top of YAML, JSON or XML. An ItemError raised inside gains file and line."""
+    lines = None
+    if xml_syntax.is_xml(text):
+        content, lines = xml_syntax.parse(text, str(file))
+    top = Field(syntax.parse(text, str(file)) if lines is None else content)
     try:
         if top.value is None:
             raise top.error("the file is empty")
-        if top["format"].number(FORMAT) != FORMAT:
-            cause = f"this version reads format {FORMAT}, not {top['format'].value}"
-            raise top["format"].error(cause)
         yield top
     except ItemError as error:
-        line = syntax.line_of(text, error.place)
+        if lines is None:
+            line = syntax.line_of(text, error.place)
+        else:
+            line = lines.get(error.place) or lines.get(error.place[:-1])
         parts = f"{file}:{line}" if line else str(file), spell_place(error.place), error.cause
         raise InputError(": ".join(filter(None, parts))) from None
+
+
+@contextmanager
+def open_document(file: FileName, text: str) -> Iterator[Field]:
+    """For a file in one of our formats."""
+    with open_any(file, text) as top:
+        check_format(top)
+        yield top
+
+
+def check_format(top: Field) -> None:
+    if top["format"].number(FORMAT) != FORMAT:
+        raise top["format"].error(f"this version reads format {FORMAT}, not {top['format'].value}")
 
 
 def document_text(content: dict[str, Any], as_json: bool = False) -> str:
@@ -116,7 +161,7 @@ def _checked(field: Field, text: str) -> str:
     # ROS strings end at a NUL, and a lone surrogate cannot be written as UTF-8.
     if not text.isprintable() and re.search("[\x00\ud800-\udfff]", text):
         raise field.error(f"{text!r} holds a character that is not text")
-    return text
+    return unicodedata.normalize("NFC", text)  # an escape may hide an accent from read_text()
 
 
 def _advice(key: str, known: list[str]) -> str:

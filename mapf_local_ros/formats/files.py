@@ -1,12 +1,16 @@
 """Reads text as people save it, and writes files whole or not at all."""
 
 import codecs
+import logging
 import os
+import re
 import secrets
 import shutil
+import unicodedata
 from pathlib import Path
 
 from mapf_local_ros.model.errors import InputError
+from mapf_local_ros.model.limits import MAX_FILE_BYTES
 
 FileName = str | os.PathLike[str]
 
@@ -15,23 +19,61 @@ BYTE_ORDER_MARKS = {
     "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
     "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
 }
+# Other scripts come out as runs of accents, and other Latin code pages as signs within words.
+NOT_WESTERN = re.compile(
+    r"\ufffd|[^\0-\x7f]{3}|(?<![A-Za-z])[^\0-\x7f]{2}(?![A-Za-z])|[A-Za-z][£¥¯³¹¼½¾¿×÷][A-Za-z]"  # noqa: RUF001
+)
 
 
-def read_text(file: FileName) -> str:
+def read_text(file: FileName, encoding: str | None = None) -> str:
+    """Composes accents, since systems differ in that and a name must stay one name."""
     try:
-        data = Path(file).read_bytes()
+        with Path(file).open("rb") as stream:
+            data = stream.read(MAX_FILE_BYTES + 1)
     except OSError as error:
         raise InputError(f"{file}: cannot be read: {error.strerror}") from error
-    marked = (name for name, marks in BYTE_ORDER_MARKS.items() if data.startswith(marks))
-    encoding = next(marked, "utf-8")
+    if len(data) > MAX_FILE_BYTES:
+        raise InputError(f"{file}: is larger than {MAX_FILE_BYTES // 2**20} MB, which is the limit")
+    encoding = encoding or _stated_encoding(data)
     try:
-        return data.decode(encoding).removeprefix("\ufeff")
+        text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        line = data[: error.start].decode(encoding, errors="replace").count("\n") + 1
-        raise InputError(
-            f"{file}:{line}: byte {data[error.start]:#04x} is not {encoding.upper()} text; "
-            "save the file as UTF-8"
-        ) from error
+        if encoding or (text := _as_western(data)) is None:
+            encoding = encoding or "utf-8"
+            line = data[: error.start].decode(encoding, errors="replace").count("\n") + 1
+            raise InputError(
+                f"{file}:{line}: byte {data[error.start]:#04x} is not {encoding.upper()} "
+                "text; save the file as UTF-8, or name its code page with convert --encoding"
+            ) from error
+        logging.getLogger("mapf_local_ros").warning("%s: is not UTF-8; read as Windows-1252", file)
+    except (LookupError, ValueError):
+        raise InputError(f"{file}: the encoding {encoding!r} is not known") from None
+    return unicodedata.normalize("NFC", text.removeprefix("\ufeff"))
+
+
+def _stated_encoding(data: bytes) -> str | None:
+    for name, marks in BYTE_ORDER_MARKS.items():
+        if data.startswith(marks):
+            return name
+    if re.match(rb"[^\0]\0[^\0]\0|\0[^\0]\0[^\0]", data):  # all our formats begin with ASCII
+        return "utf-16-le" if data[0] else "utf-16-be"
+    declared = re.match(rb"""\s*<\?xml[^>]{0,99}encoding=["']([\w-]+)""", data)
+    # An editor that saves in another encoding leaves the declaration as it was.
+    if declared and not declared[1].lower().startswith(b"utf"):
+        return None if _is_utf8(data) else declared[1].decode()
+    return None
+
+
+def _is_utf8(data: bytes) -> bool:
+    return data.decode(errors="ignore").encode() == data
+
+
+def _as_western(data: bytes) -> str | None:
+    """None where it looks like another code page, or like UTF-8 with a damaged byte."""
+    if not data.decode(errors="ignore").isascii():
+        return None
+    text = data.decode("cp1252", errors="replace")
+    return None if NOT_WESTERN.search(text) else text
 
 
 def check_writable(file: FileName) -> None:

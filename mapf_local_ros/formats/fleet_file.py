@@ -1,17 +1,25 @@
 """Our fleet file. A layout file that has `agvs` is one too."""
 
 from collections.abc import Iterable
+from typing import Any
 
-from mapf_local_ros.formats import movingai
-from mapf_local_ros.formats.document import Field, open_document, save_document
+from mapf_local_ros.formats import libmrp, movingai
+from mapf_local_ros.formats.document import Field, check_format, open_any, save_document
 from mapf_local_ros.formats.files import FileName, read_text
-from mapf_local_ros.model.errors import InputError
+from mapf_local_ros.model.errors import InputError, ItemError
 from mapf_local_ros.model.layout import Layout
-from mapf_local_ros.model.problem import DEFAULT_SPEED, Agv, check_fleet
+from mapf_local_ros.model.limits import MAX_AGVS
+from mapf_local_ros.model.problem import DEFAULT_SPEED, Agv, placed_fleet
+
+LAYOUT_KEYS = ("nodes", "lanes", "zones", "stations")
+FOREIGN_KEYS = ("levels", "features", "layouts", "model", "map", "roadmap")
 
 
 def load_fleet(file: FileName, layout: Layout, count: int | None = None) -> list[Agv]:
-    """Reads our format or a MovingAI scenario. `count` keeps only the first so many AGVs."""
+    """Reads our format, a MovingAI scenario, or the agents of libMultiRobotPlanning.
+
+    `count` keeps only the first so many AGVs.
+    """
     if count is not None and count < 1:
         raise InputError(f"the number of AGVs must be 1 or more, not {count}")
     text = read_text(file)
@@ -20,30 +28,44 @@ def load_fleet(file: FileName, layout: Layout, count: int | None = None) -> list
     if movingai.is_scenario(text):
         agvs = movingai.parse_scenario(text, file, layout, count)
     else:
-        agvs = _parse(text, file, layout)[:count]
+        with open_any(file, text) as top:
+            if (found := agvs_in(top, layout)) is None:
+                raise top.error("there are no 'agvs' in this file; add them, or give a fleet file")
+        agvs = found[:count]
     if count and len(agvs) < count:
         raise InputError(f"{file}: has {len(agvs)} AGVs, not the {count} asked for")
     return agvs
 
 
-def _parse(text: str, file: FileName, layout: Layout) -> list[Agv]:
-    with open_document(file, text) as top:
-        top.record((), ("format", "agvs", "nodes", "lanes"))
-        if top["agvs"].value is None:
-            raise top.error("there are no 'agvs' in this file; add them, or give a fleet file")
-        agvs = [_agv(field) for field in top["agvs"].items()]
-        check_fleet(layout, agvs)
-        return agvs
+def agvs_in(top: Field, layout: Layout) -> list[Agv] | None:
+    keys = top.mapping().keys()
+    if "agents" in keys and keys & {"map", "roadmap"}:
+        key, agvs = "agents", libmrp.read_agvs(top)
+    elif keys.isdisjoint(FOREIGN_KEYS):
+        check_format(top)
+        if top.record((), ("format", "agvs", *LAYOUT_KEYS))["agvs"].value is None:
+            return None
+        key, agvs = "agvs", [*map(_agv, top["agvs"].at_most(MAX_AGVS))]
+    else:
+        return None
+    try:
+        placed_fleet(layout, agvs)
+    except ItemError as error:
+        raise ItemError((key, *error.place[1:]), error.cause) from None
+    return agvs
 
 
 def save_fleet(file: FileName, agvs: Iterable[Agv]) -> None:
-    entries = [
+    save_document(file, {"agvs": fleet_content(agvs)})
+
+
+def fleet_content(agvs: Iterable[Agv]) -> list[dict[str, Any]]:
+    return [
         {"id": agv.id, "start": agv.start}
         | ({} if agv.goal is None else {"goal": agv.goal})
         | ({} if agv.max_speed == DEFAULT_SPEED else {"max_speed": float(agv.max_speed)})
         for agv in agvs
     ]
-    save_document(file, {"agvs": entries})
 
 
 def _agv(field: Field) -> Agv:

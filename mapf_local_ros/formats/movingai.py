@@ -1,15 +1,17 @@
-"""The grid maps and scenarios of the MovingAI benchmark. A cell's id is "x,y"."""
+"""The grid maps and scenarios of the MovingAI benchmark."""
 
 import re
+from itertools import islice
 
 from mapf_local_ros.formats.files import FileName
+from mapf_local_ros.formats.grid import grid_layout_parts
 from mapf_local_ros.model.errors import InputError, ItemError
-from mapf_local_ros.model.layout import Lane, Layout, Node
-from mapf_local_ros.model.problem import Agv, check_fleet
+from mapf_local_ros.model.layout import Layout
+from mapf_local_ros.model.limits import MAX_AGVS, MAX_NODES
+from mapf_local_ros.model.problem import Agv, placed_fleet
 
 PASSABLE = frozenset(".GS")
 BLOCKED = frozenset("@OTW")
-SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1))
 
 
 def is_map(text: str) -> bool:
@@ -21,7 +23,6 @@ def is_scenario(text: str) -> bool:
 
 
 def parse_map(text: str, file: FileName) -> Layout:
-    """Cells are 1 m apart, and joined to their four neighbours both ways."""
     lines = _filled_lines(text)
     size = {}
     while lines and lines[0][1].lower() != "map":
@@ -40,26 +41,28 @@ def parse_map(text: str, file: FileName) -> Layout:
     rows = lines[1:]
     if len(rows) != size["height"]:
         raise InputError(f"{file}: the height is {size['height']}, but there are {len(rows)} rows")
-    cells: dict[tuple[int, int], str] = {}
+    cells: list[tuple[int, int]] = []
     for y, (number, row) in enumerate(rows):
         if len(row) != size["width"]:
             raise InputError(f"{file}:{number}: {len(row)} cells, but the width is {size['width']}")
         if unknown := set(row) - PASSABLE - BLOCKED:
             raise InputError(f"{file}:{number}: {min(unknown)!r} is no kind of cell")
-        cells |= {(x, y): f"{x},{y}" for x, cell in enumerate(row) if cell in PASSABLE}
-    lanes = (
-        Lane(name, cells[x + across, y + down])
-        for (x, y), name in cells.items()
-        for across, down in SIDES
-        if (x + across, y + down) in cells
-    )
-    return Layout((Node(name, cell) for cell, name in cells.items()), lanes)
+        cells += islice(((x, y) for x, cell in enumerate(row) if cell in PASSABLE), MAX_NODES + 1)
+        if len(cells) > MAX_NODES:
+            raise InputError(f"{file}: there are more than {MAX_NODES:,} nodes, which is the limit")
+    if not cells:
+        raise InputError(f"{file}: a layout needs at least one node")
+    return Layout(*grid_layout_parts(cells))
 
 
 def parse_scenario(text: str, file: FileName, layout: Layout, count: int | None) -> list[Agv]:
     """The first `count` rows, or all. The AGVs are numbered from 0."""
     lines = _filled_lines(text)
     rows = lines[lines[0][1].lower().startswith("version") :][:count]
+    if len(rows) > MAX_AGVS:
+        raise InputError(
+            f"{file}: has more than {MAX_AGVS:,} AGVs, the limit; take fewer with --agvs"
+        )
     agvs: list[Agv] = []
     positions = [node.position for node in layout.nodes if node.position] or [(0, 0)]
     right, bottom = map(max, zip(*positions, strict=True))
@@ -79,7 +82,7 @@ def parse_scenario(text: str, file: FileName, layout: Layout, count: int | None)
             )
         agvs.append(Agv(str(len(agvs)), "{},{}".format(*places[:2]), "{},{}".format(*places[2:])))
     try:
-        check_fleet(layout, agvs)
+        placed_fleet(layout, agvs)
     except ItemError as error:
         raise InputError(f"{file}:{rows[int(error.place[1])][0]}: {error.cause}") from None
     return agvs

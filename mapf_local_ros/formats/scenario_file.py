@@ -5,6 +5,7 @@ from typing import Any
 
 from mapf_local_ros.formats.document import Field, open_document, save_document
 from mapf_local_ros.formats.files import FileName, read_text
+from mapf_local_ros.formats.layout_file import read_ends
 from mapf_local_ros.model.layout import Layout
 from mapf_local_ros.model.problem import DEFAULT_SPEED
 from mapf_local_ros.sim.scenario import (
@@ -22,14 +23,12 @@ EVENT_DETAILS = {"stall": ("for",), "silence": ("for",), "place": ("node",)}
 def load_scenario(file: FileName, layout: Layout) -> Scenario:
     with open_document(file, read_text(file)) as top:
         top.record(("agvs",), ("format", "footprint", "delay", "seed", "events"))
-        if not (seed := top["seed"].number(0.0)).is_integer():
-            raise top["seed"].error(f"expected a whole number, found {seed}")
         scenario = Scenario(
             [*map(_agv, top["agvs"].items())],
-            [*map(_event, _items(top["events"]))],
+            [*map(_event, top["events"].or_empty_list())],
             top["footprint"].number(0.0),
             top["delay"].number(0.0),
-            int(seed),
+            top["seed"].whole(0),
         )
         scenario.check(layout)
         return scenario
@@ -52,17 +51,13 @@ def save_scenario(file: FileName, scenario: Scenario) -> None:
     save_document(file, content)
 
 
-def _items(field: Field) -> list[Field]:
-    return [] if field.value is None else field.items()
-
-
 def _agv(field: Field) -> ScenarioAgv:
     optional = "goals", "max_speed", "acceleration", "turn_rate", "at", "pose_only"
     field.record(("id", "start"), optional)
     return ScenarioAgv(
         field["id"].text(),
         field["start"].text(),
-        [*map(_goal, _items(field["goals"]))],
+        [*map(_goal, field["goals"].or_empty_list())],
         field["max_speed"].number(DEFAULT_SPEED),
         field["acceleration"].number(0.0),
         field["turn_rate"].number(0.0),
@@ -92,10 +87,7 @@ def _event(field: Field) -> Event:
     at = field["at"].number()
     if kind not in LANE_EVENTS:
         return Event(at, kind, field[kind].text(), field["for"].number(0.0), field["node"].text(""))
-    ends = field[kind].items()
-    if len(ends) != 2:
-        raise field[kind].error("expected a lane as [from, to]")
-    return Event(at, kind, (ends[0].text(), ends[1].text()))
+    return Event(at, kind, read_ends(field[kind]))
 
 
 def _event_record(event: Event) -> dict[str, Any]:

@@ -7,15 +7,18 @@ a reader that expects a number turns it into one.
 import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 import yaml
 
 from mapf_local_ros.model.errors import InputError
+from mapf_local_ros.model.limits import MAX_DEPTH
 
 Place = tuple[str | int, ...]
 
-MAX_DEPTH = 64
+ALIAS_GROWTH = 10  # how many times over aliases may repeat the values that are written out
+FREE_VALUES = 100_000
 NULLS = ("", "~", "null", "Null", "NULL")
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
@@ -41,10 +44,14 @@ def parse(text: str, file: str) -> object:
 
 def line_of(text: str, place: Place) -> int | None:
     """The line of a value, found only when an error needs it."""
-    try:
-        return next((line for here, line, _ in _values(text, "") if here == place), None)
-    except (yaml.YAMLError, InputError):
-        return None
+    found = None
+    with suppress(yaml.YAMLError, InputError):
+        for here, line, _ in _values(text, ""):
+            if here == place:
+                return line
+            if here and here == place[: len(here)]:  # it may be missing, or lie behind an alias
+                found = line
+    return found
 
 
 def _unique(pairs: list[tuple[str, object]]) -> dict[str, object]:
@@ -78,19 +85,27 @@ class _Open:
     items: dict[str, object] | list[object]
     key: str | None = None
     key_line: int = 0
+    anchor: str | None = None
+    values_before: int = 0
 
 
 def _values(text: str, file: str) -> Iterator[tuple[Place, int, object]]:
     """Builds the document without recursion, and yields each value with its place and line."""
     stack: list[_Open] = []
-    anchors: dict[str, object] = {}
+    anchors: dict[str, tuple[object, int]] = {}  # each with the number of values in it
+    written = expanded = 0
     for event in yaml.parse(text, Loader=_LOADER):
         if isinstance(event, yaml.CollectionEndEvent):
-            stack.pop()
+            ended = stack.pop()
+            if ended.anchor:
+                anchors[ended.anchor] = ended.items, expanded - ended.values_before
         if not isinstance(event, yaml.NodeEvent):
             continue
         line = event.start_mark.line + 1 if event.start_mark else 0
-        value = _value_of(event, anchors, f"{file}:{line}")
+        value, size = _value_of(event, anchors, file, line)
+        written, expanded = written + 1, expanded + size
+        if expanded > ALIAS_GROWTH * written + FREE_VALUES:
+            raise InputError(f"{file}:{line}: aliases make this file too large; write it out")
         place: Place = ()
         if stack:
             parent = stack[-1]
@@ -104,6 +119,8 @@ def _values(text: str, file: str) -> Iterator[tuple[Place, int, object]]:
                 key = event.value if isinstance(event, yaml.ScalarEvent) else value
                 if not isinstance(key, str):
                     raise InputError(f"{file}:{line}: a key must be text")
+                if key == "<<":
+                    raise InputError(f"{file}:{line}: merge keys (<<) are not read; write it out")
                 if key in parent.items:
                     raise InputError(f"{file}:{line}: the key {key!r} is given twice")
                 parent.key, parent.key_line = key, line
@@ -112,19 +129,19 @@ def _values(text: str, file: str) -> Iterator[tuple[Place, int, object]]:
         if isinstance(event, yaml.CollectionStartEvent) and isinstance(value, dict | list):
             if len(stack) == MAX_DEPTH:
                 raise InputError(f"{file}:{line}: nested more than {MAX_DEPTH} deep")
-            stack.append(_Open(place, value))
+            stack.append(_Open(place, value, anchor=event.anchor, values_before=expanded - 1))
 
 
-def _value_of(event: yaml.NodeEvent, anchors: dict[str, object], where: str) -> object:
-    value: object
+def _value_of(
+    event: yaml.NodeEvent, anchors: dict[str, tuple[object, int]], file: str, line: int
+) -> tuple[object, int]:
     if isinstance(event, yaml.AliasEvent):
         if event.anchor not in anchors:
-            raise InputError(f"{where}: the alias *{event.anchor} has no anchor before it")
+            raise InputError(f"{file}:{line}: the alias *{event.anchor} has no anchor before it")
         return anchors[event.anchor]
-    if isinstance(event, yaml.ScalarEvent):
-        value = None if event.value in NULLS and not event.style else event.value
-    else:
-        value = {} if isinstance(event, yaml.MappingStartEvent) else []
+    if not isinstance(event, yaml.ScalarEvent):
+        return {} if isinstance(event, yaml.MappingStartEvent) else [], 1
+    value = None if event.value in NULLS and not event.style else event.value
     if event.anchor:
-        anchors[event.anchor] = value
-    return value
+        anchors[event.anchor] = value, 1 + len(event.value) // 100
+    return value, 1

@@ -70,7 +70,7 @@ def _in_seconds(
     on_progress: OnProgress | None,
 ) -> tuple[Best, Stop]:
     # The search in seconds knows no rotation, so the stage before it should not bring one in.
-    strict = Problem(problem.layout, problem.agvs)
+    strict = Problem(problem.layout, problem.agvs, replace(problem.rules, allow_rotation=False))
     staged = problem if first_bad_step(strict, first) else strict
     short, _ = shorten_steps(staged, first, options, budget, on_progress)
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_local_ros.model.budget import Budget
+from mapf_local_ros.model.geometry import Place
 from mapf_local_ros.model.plan import Steps
 from mapf_local_ros.model.problem import NO_GOAL, Problem
 from mapf_local_ros.model.rules import Breach
@@ -166,8 +167,32 @@ class Formula:
                 job = thread.submit(CardEnc.atmost, flags, most, top, encoding=EncType.kmtotalizer)
             yield from job.result().clauses
 
+    def _apart(self, one: Place, other: Place) -> Iterator[Clause]:
+        """No two different moves or waits of a step use these places, one each."""
+        layout = self._problem.layout
+
+        def using(place: Place) -> list[tuple[int, int]]:
+            if not isinstance(place, str):
+                return [(layout.index[place[0]], layout.index[place[1]])]
+            node = layout.index[place]
+            leaving = [(node, ahead) for ahead in (node, *layout.successors[node])]
+            return leaving + [(behind, node) for behind in layout.predecessors[node]]
+
+        sides = using(one), using(other)
+        for step in range(self.horizon):
+            made: dict[tuple[int, int], int] = {}
+            for source, target in dict.fromkeys(sides[0] + sides[1]):
+                for at in self._at:
+                    if (step, source) in at and (step + 1, target) in at:
+                        if (source, target) not in made:
+                            made[source, target] = next(self._variables)
+                        yield [-at[step, source], -at[step + 1, target], made[source, target]]
+            for first, second in itertools.product(*sides):
+                if first != second and first in made and second in made:
+                    yield [-made[first], -made[second]]
+
     def _take_model(self) -> bool:
-        """Keeps the plan. If it has a forbidden rotation, rules that out and returns False."""
+        """Keeps the plan. Rotations and near places are ruled out only once a model has them."""
         model, layout = self._solver.get_model(), self._problem.layout
         paths = []
         for each, at in zip(self._trips, self._at, strict=True):
@@ -180,6 +205,9 @@ class Formula:
             paths.append(path)
         steps = np.array(paths, dtype=np.int32).T
         if bad := first_bad_step(self._problem, steps):
+            if bad.violation.breach is Breach.TOO_NEAR:
+                self._solver.append_formula([*self._apart(*bad.violation.places)])
+                return False
             assert bad.violation.breach is Breach.ROTATION, "the formula forbids all else"
             cycle = [(bad.before[agv], bad.after[agv]) for agv in bad.violation.agvs]
             for when in range(self.horizon):

@@ -130,7 +130,7 @@ class NegotiateWindow(Method):
 
     def run(self, best: Best, budget: Budget) -> Finding:
         problem, steps = self.problem, best.steps
-        graph, rotation = problem.layout.native, problem.rules.allow_rotation
+        graph, rotation = problem.native, problem.rules.allow_rotation
         while not budget.exhausted() and len(steps) > 3:
             length = min(round(self._length), len(steps) - 1)
             first = self.random.randint(0, len(steps) - 1 - length)

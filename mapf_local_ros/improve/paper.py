@@ -28,7 +28,7 @@ def search_pass(
     fixed: Steps | None = None,
 ) -> Pass:
     """Algorithm 2. The reference may be a part of a plan, and `fixed` holds the other AGVs."""
-    graph, rotation = problem.layout.native, problem.rules.allow_rotation
+    graph, rotation = problem.native, problem.rules.allow_rotation
     fixed = reference[:, :0] if fixed is None else fixed
     return Pass(
         *_native.search_neighbourhood(

@@ -1,5 +1,6 @@
 """Runs the first planner that is asked for."""
 
+from mapf_local_ros.initial.conflicts import plan_round_conflicts
 from mapf_local_ros.initial.feasibility import check_goals
 from mapf_local_ros.initial.quick import plan_by_pibt, plan_quickly
 from mapf_local_ros.initial.rule_based import plan_by_rules
@@ -23,7 +24,12 @@ def first_plan(problem: Problem, planner: str, budget: Budget, seed: int = 0) ->
         return plan_by_pibt(problem, budget, seed)
     if planner == "auto" and (steps := plan_quickly(problem, budget, seed)) is not None:
         return steps
-    moves = (plan_sequentially if planner == "sequential" else plan_by_rules)(problem, budget)
+    if planner == "sequential":
+        moves = plan_sequentially(problem, budget)
+    elif problem.geometry.near:
+        moves = plan_round_conflicts(problem, budget, seed)
+    else:
+        moves = plan_by_rules(problem, budget)
     if planner == "auto" or len(moves) * len(problem.agvs) > MAX_SPREAD_ENTRIES:
         return earliest_steps(problem, moves)
     return one_move_a_step(problem, moves)

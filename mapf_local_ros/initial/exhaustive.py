@@ -1,8 +1,8 @@
 """Searches all configurations, for the problems that no polynomial method covers."""
 
 import heapq
-from collections.abc import Iterator
-from itertools import pairwise
+from collections.abc import Iterable, Iterator
+from itertools import chain, pairwise
 
 import networkx as nx
 
@@ -10,7 +10,7 @@ from mapf_local_ros.initial.feasibility import no_plan
 from mapf_local_ros.model.budget import Budget, Stop
 from mapf_local_ros.model.errors import UndecidedError
 from mapf_local_ros.model.layout import UNREACHABLE
-from mapf_local_ros.model.moves import Move
+from mapf_local_ros.model.moves import Move, is_clear
 from mapf_local_ros.model.problem import Problem
 from mapf_local_ros.model.rules import Configuration
 
@@ -45,7 +45,8 @@ def search_exhaustively(problem: Problem, budget: Budget) -> list[Move]:
                 raise UndecidedError(
                     f"found no plan {problem.rules} in {len(came_from):,} configurations "
                     f"(stopped by: {stop}). An answer is guaranteed only where AGVs stay in one "
-                    "strongly connected part of the layout, and it has two free nodes"
+                    "strongly connected part of the layout, it has two free nodes, and "
+                    "no AGV on a node is in the way of another place"
                 )
             targets = dict(pairwise(move))
             nodes = [targets.get(node, node) for node in state]
@@ -62,7 +63,9 @@ def _moves(problem: Problem, state: Configuration) -> Iterator[Move]:
     """Any step of the whole fleet splits into these."""
     occupied = set(state)
     lanes = [(node, ahead) for node in state for ahead in problem.layout.successors[node]]
-    yield from (lane for lane in lanes if lane[1] not in occupied)
+    moves: Iterable[Move] = (lane for lane in lanes if lane[1] not in occupied)
     if problem.rules.allow_rotation:
         jammed = nx.DiGraph([lane for lane in lanes if lane[1] in occupied])
-        yield from ((*cycle, cycle[0]) for cycle in nx.simple_cycles(jammed) if len(cycle) > 2)
+        cycles = ((*cycle, cycle[0]) for cycle in nx.simple_cycles(jammed) if len(cycle) > 2)
+        moves = chain(moves, cycles)
+    yield from (move for move in moves if is_clear(problem, state, move))

@@ -46,6 +46,11 @@ def check_goals(problem: Problem) -> None:
         if problem.trips[number] == _native.UNREACHABLE:
             cause = f"no open lanes lead AGV {agv.id!r} from {agv.start!r} to {agv.goal!r}"
             raise no_plan(problem, cause)
+    goals = list(problem.goals.values())
+    if near := problem.rules.too_near(problem.layout, goals, goals):
+        one, other = (wanted_by[goals[number]] for number in near.agvs)
+        why = problem.geometry.reason(*near.places)
+        raise no_plan(problem, f"AGVs {one!r} and {other!r} cannot both be on their goals: {why}")
 
 
 def final_configuration(problem: Problem) -> Configuration:

@@ -17,7 +17,10 @@ from mapf_local_ros.model.problem import Problem
 
 
 def plan_by_rules(problem: Problem, budget: Budget) -> list[Move]:
-    """Raises InfeasibleError with the cause, or UndecidedError outside the guaranteed class."""
+    """Raises InfeasibleError with the cause, or UndecidedError outside the guaranteed class.
+
+    It takes AGVs for points: see conflicts.py for a problem with footprints or zones.
+    """
     check_feasible(problem)
     return without_round_trips(problem, _complete(problem, _enter_components(problem), budget))
 
@@ -111,4 +114,4 @@ def _unsolved_parts(
             )
             for agv in inside
         )
-        yield Problem(part, agvs, problem.rules)
+        yield Problem(part, agvs, replace(problem.rules, footprint=0.0))

@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from mapf_local_ros.initial.board import Board, along_lanes, cheapest_path
+from mapf_local_ros.initial.board import Board, Roads, along_lanes, cheapest_path
 from mapf_local_ros.model.budget import Budget
 from mapf_local_ros.model.errors import UndecidedError
 from mapf_local_ros.model.moves import Move
@@ -19,7 +19,8 @@ def plan_sequentially(problem: Problem, budget: Budget) -> list[Move]:
         for agv in waiting:
             budget.check_cancel()
             is_goal = problem.goals[agv].__eq__
-            path = cheapest_path(roads, board.positions[agv], is_goal, board.occupant)
+            clear = _clear_roads(problem, roads, board, agv) if problem.geometry.near else roads
+            path = cheapest_path(clear, board.positions[agv], is_goal, board.occupant)
             if path is None:
                 blocked.append(agv)
             else:
@@ -31,3 +32,16 @@ def plan_sequentially(problem: Problem, budget: Budget) -> list[Move]:
             )
         waiting = blocked
     return board.moves
+
+
+def _clear_roads(problem: Problem, roads: Roads, board: Board, agv: int) -> Roads:
+    name, needs = problem.layout.name, problem.geometry.needs
+    others = {name(node) for node in board.positions if node != board.positions[agv]}
+    return [
+        {
+            ahead: cost
+            for ahead, cost in exits.items()
+            if others.isdisjoint(needs(name(node), name(ahead)))
+        }
+        for node, exits in enumerate(roads)
+    ]

@@ -1,18 +1,21 @@
-"""Where nodes and lanes lie on the floor, and which are too close for two AGVs at once."""
+"""Where nodes and lanes lie on the floor, and which two AGVs cannot use at once."""
 
+from collections.abc import Container, Iterable, Iterator
 from functools import cached_property
+from itertools import chain, combinations
 from typing import TypeAlias
 
 import numpy as np
 import shapely
 
-from mapf_local_ros.model.layout import Layout, Point
-
-Ends: TypeAlias = tuple[str, str]
-"""A lane's source and target."""
+from mapf_local_ros.model.errors import InputError
+from mapf_local_ros.model.layout import Ends, Layout, Point, Zone
+from mapf_local_ros.model.limits import MAX_CONFLICTS, MAX_METRES
 
 Place: TypeAlias = str | Ends
 """A node or a lane."""
+
+QUERIES_AT_ONCE = 50  # few, so that a footprint as large as the plant is refused in time
 
 
 class Geometry:
@@ -20,14 +23,14 @@ class Geometry:
 
     def __init__(self, layout: Layout, footprint: float = 0.0) -> None:
         """`footprint`: the least distance between the centres of AGVs. At 0 they are points."""
+        if not 0 <= footprint <= MAX_METRES:
+            raise InputError(f"footprint must be from 0 to {MAX_METRES:g} m, not {footprint}")
         self.footprint = footprint
         self._nodes = {node.id: node for node in layout.nodes if node.position}
-        lanes = dict.fromkeys((lane.source, lane.target) for lane in layout.lanes)
-        self._places: list[Place] = [
-            *self._nodes,
-            *(lane for lane in lanes if len(self._nodes.keys() & lane) == 2),
-        ]
-        self.near = self._conflicts() if footprint else {}
+        ends = ((lane.source, lane.target) for lane in layout.lanes)
+        self._lanes = dict.fromkeys(lane for lane in ends if lane[0] != lane[1])
+        self._zones = layout.zones
+        self.near = self._conflicts()
         """For a place, those that no other AGV may use with it, beyond a lane's own ends."""
 
     def needs(self, source: str, target: str) -> tuple[Place, ...]:
@@ -44,33 +47,98 @@ class Geometry:
         places = (self._places[number] for _, number in sorted(zip(gaps, found, strict=True)))
         return [place for place in places if not level or level in self._levels(place)]
 
+    def in_conflict(
+        self, one: Iterable[Place], other: Container[Place]
+    ) -> tuple[Place, Place] | None:
+        """A place of the first that is near one of the second."""
+        pairs = ((place, near) for place in one for near in self.near.get(place, ()))
+        return next((pair for pair in pairs if pair[1] in other), None)
+
+    def reason(self, one: Place, other: Place) -> str:
+        """Why two places that are near each other are so."""
+        for zone in self._zones:
+            if {one, other} <= set(self._members(zone)):
+                return f"zone {zone.id!r} is for one AGV at a time"
+        return f"they would come closer than the footprint of {self.footprint:g} m"
+
+    @cached_property
+    def _places(self) -> list[Place]:
+        nodes = self._nodes
+        return [*nodes, *(lane for lane in self._lanes if lane[0] in nodes and lane[1] in nodes)]
+
     @cached_property
     def _tree(self) -> shapely.STRtree:
-        def shape(place: Place) -> shapely.Geometry:
-            points = np.array([*dict.fromkeys(self._nodes[end].position for end in ends_of(place))])
-            return shapely.LineString(points) if len(points) > 1 else shapely.Point(points[0])
-
-        return shapely.STRtree([*map(shape, self._places)])
+        ends = [
+            (self._nodes[each[0]], self._nodes[each[-1]]) for each in map(ends_of, self._places)
+        ]
+        points = np.array([(a.position, b.position) for a, b in ends], float).reshape(-1, 2, 2)
+        long = (points[:, 0] != points[:, 1]).any(axis=1)
+        shapes = np.asarray(shapely.points(points[:, 0]))
+        shapes[long] = shapely.linestrings(points[long])
+        return shapely.STRtree(shapes)
 
     def _levels(self, place: Place) -> set[str]:
         return {self._nodes[end].level for end in ends_of(place)}
 
+    def _members(self, zone: Zone) -> list[Place]:
+        ways = (way for ends in zone.lanes for way in (ends, (ends[1], ends[0])))
+        members: list[Place] = [*zone.nodes, *(way for way in ways if way in self._lanes)]
+        return list(dict.fromkeys(members))
+
     def _conflicts(self) -> dict[Place, tuple[Place, ...]]:
-        if not self._places:
-            return {}
-        shapes, nodes = self._tree.geometries, len(self._nodes)
-        # Two lanes that do not cross are nearest at an end of one, so these pairs cover all.
-        passing = self._tree.query(
-            shapes[:nodes], predicate="dwithin", distance=self.footprint * (1 - 1e-9)
-        )
-        crossing = self._tree.query(shapes[nodes:], predicate="crosses") + np.array([[nodes], [0]])
+        zones = [*map(self._members, self._zones)]
+        if sum(len(zone) ** 2 for zone in zones) > 2 * MAX_CONFLICTS:
+            raise InputError(f"the zones make more than {MAX_CONFLICTS:,} conflicts, the limit")
+        in_zones = (pair for zone in zones for pair in combinations(zone, 2))
         near: dict[Place, dict[Place, None]] = {}
-        for first, second in sorted(np.hstack([passing, crossing]).T.tolist()):
-            one, lane = self._places[first], self._places[second]
-            apart = second < nodes or not self._levels(one) & self._levels(lane)
-            if not apart and set(ends_of(one)).isdisjoint(lane):
-                near.setdefault(one, {})[lane] = near.setdefault(lane, {})[one] = None
+        for one, other in chain(in_zones, self.too_close()):
+            near.setdefault(one, {})[other] = near.setdefault(other, {})[one] = None
         return {place: tuple(others) for place, others in near.items()}
+
+    def too_close(self) -> Iterator[tuple[Place, Place]]:
+        """Two lanes that do not cross are nearest at an end of one, so these pairs cover all."""
+        if not self.footprint or not self._nodes:
+            return
+        shapes, nodes, places = self._tree.geometries, len(self._nodes), self._places
+        found = 0
+        for first in range(0, len(places), QUERIES_AT_ONCE):
+            numbers = np.arange(first, min(first + QUERIES_AT_ONCE, len(places)))
+            points, lines = numbers[numbers < nodes], numbers[numbers >= nodes]
+            reach = self.footprint * (1 - 1e-9)
+            passing = self._tree.query(shapes[points], predicate="dwithin", distance=reach)
+            crossing = self._tree.query(shapes[lines], predicate="crosses")
+            pairs = np.hstack([(points[passing[0]], passing[1]), (lines[crossing[0]], crossing[1])])
+            if (found := found + pairs.shape[1]) > MAX_CONFLICTS + 3 * len(places):
+                raise InputError(
+                    f"a footprint of {self.footprint:g} m makes more than {MAX_CONFLICTS:,} "
+                    "conflicts on this layout, which is the limit"
+                )
+            for one, other in sorted(pairs.T.tolist()):
+                # Whoever is on a lane holds its ends, which keeps out all that share one.
+                apart = one < other and set(ends_of(places[one])).isdisjoint(ends_of(places[other]))
+                if apart and self._levels(places[one]) & self._levels(places[other]):
+                    yield places[one], places[other]
+
+
+def geometry_of(layout: Layout, footprint: float = 0.0) -> Geometry:
+    """Worked out once for a layout and a footprint."""
+    if footprint not in layout.geometries:
+        layout.geometries[footprint] = Geometry(layout, footprint)
+    geometry: Geometry = layout.geometries[footprint]
+    return geometry
+
+
+def places_used(source: str, target: str) -> tuple[Place, ...]:
+    """By an AGV in one step."""
+    return (source,) if source == target else (source, target, (source, target))
+
+
+def spell(place: Place) -> str:
+    return (
+        f"node {place!r}"
+        if isinstance(place, str)
+        else f"the lane from {place[0]!r} to {place[1]!r}"
+    )
 
 
 def ends_of(place: Place) -> tuple[str, ...]:

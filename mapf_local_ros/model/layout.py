@@ -1,16 +1,19 @@
 """The directed lane graph of a plant."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+import unicodedata
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeAlias
+from itertools import islice
+from typing import Any, TypeAlias, TypeVar
 
 import networkx as nx
 import numpy as np
 
 from mapf_local_ros import _native
 from mapf_local_ros.model.errors import ItemError
+from mapf_local_ros.model.limits import MAX_LANES, MAX_METRES, MAX_NODES, SPEED_RANGE
 
 UNREACHABLE = 1 << 30
 UNMEASURED_LANE_LENGTH = 1.0  # metres, where neither a length nor positions are given
@@ -19,6 +22,10 @@ UNMEASURED_LANE_LENGTH = 1.0  # metres, where neither a length nor positions are
 Digraph: TypeAlias = "nx.DiGraph[int]"
 Graph: TypeAlias = "nx.Graph[int]"
 Point: TypeAlias = tuple[float, float]
+Ends: TypeAlias = tuple[str, str]
+"""A lane's source and target."""
+
+Item = TypeVar("Item")
 
 
 @dataclass(frozen=True)
@@ -39,14 +46,43 @@ class Lane:
     length: float = 0.0
     max_speed: float = 0.0
     closed: bool = False
+    id: str = ""
+    """The plant's own name for it. The two directions of a lane may share one."""
+
+
+@dataclass(frozen=True)
+class Zone:
+    """Nodes and lanes for one AGV at a time. A lane counts in both its directions."""
+
+    id: str
+    nodes: tuple[str, ...] = ()
+    lanes: tuple[Ends, ...] = ()
+
+
+@dataclass(frozen=True)
+class Station:
+    """A name that a goal may use, for whichever of these nodes is nearest."""
+
+    id: str
+    nodes: tuple[str, ...]
 
 
 class Layout:
     """Nodes and lanes. Algorithms name a node by its index in `nodes`, and see only open lanes."""
 
-    def __init__(self, nodes: Iterable[Node], lanes: Iterable[Lane]) -> None:
-        self.nodes = tuple(nodes)
-        self.lanes = tuple(lanes)
+    def __init__(
+        self,
+        nodes: Iterable[Node],
+        lanes: Iterable[Lane],
+        zones: Iterable[Zone] = (),
+        stations: Iterable[Station] = (),
+    ) -> None:
+        self.nodes = _limited("nodes", nodes, MAX_NODES)
+        self.lanes = _limited("lanes", lanes, MAX_LANES)
+        self.zones = _limited("zones", zones, MAX_NODES)
+        self.stations = _limited("stations", stations, MAX_NODES)
+        self.geometries: dict[float, Any] = {}
+        """Kept here by geometry_of(), for each footprint."""
         self.index: dict[str, int] = {}
         for number, node in enumerate(self.nodes):
             self._check_node(number, node)
@@ -62,6 +98,10 @@ class Layout:
             if (rival := self.open_lanes.setdefault(ends, lane)) is not lane:
                 self.open_lanes[ends] = min(rival, lane, key=self.length)
 
+        self._check_lane_ids()
+        self._check_groups()
+        self._station_nodes = {station.id: station.nodes for station in self.stations}
+
         self.successors: list[list[int]] = [[] for _ in self.nodes]
         self.predecessors: list[list[int]] = [[] for _ in self.nodes]
         for source, target in self.open_lanes:
@@ -72,10 +112,11 @@ class Layout:
         self.native = _native.Graph(len(self.nodes), arcs[:, 0], arcs[:, 1])
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Layout) and (self.nodes, self.lanes) == (other.nodes, other.lanes)
+        return isinstance(other, Layout) and self.__reduce__() == other.__reduce__()
 
     def __reduce__(self) -> tuple[type["Layout"], tuple[object, ...]]:
-        return Layout, (self.nodes, self.lanes)  # the native graph cannot be pickled
+        # The native graph cannot be pickled.
+        return Layout, (self.nodes, self.lanes, self.zones, self.stations)
 
     def __repr__(self) -> str:
         return f"<Layout of {len(self.nodes)} nodes and {len(self.lanes)} lanes>"
@@ -124,12 +165,43 @@ class Layout:
         here, there = self.position(source), self.position(target)
         return math.atan2(there[1] - here[1], there[0] - here[0]) if here and there else 0.0
 
-    def leads(self, source: str, target: str) -> bool:
-        """Whether open lanes lead from one node to the other."""
-        if source not in self.index or target not in self.index:
-            return False
+    def nodes_named(self, name: str) -> tuple[str, ...]:
+        """The node with this id, or else those of the station, however its accents are composed."""
+        for spelling in (name, unicodedata.normalize("NFC", name)):
+            if spelling in self.index:
+                return (spelling,)
+            if spelling in self._station_nodes:
+                return self._station_nodes[spelling]
+        return ()
+
+    def in_reach(self, source: str, name: str) -> list[str]:
+        """Those of nodes_named() that open lanes lead to, the fewest lanes away first."""
+        if source not in self.index:
+            return []
         hops = self.native.hops(self.index[source], True)
-        return bool(hops[self.index[target]] != _native.UNREACHABLE)
+        away = {node: hops[self.index[node]] for node in self.nodes_named(name)}
+        return sorted(
+            (node for node in away if away[node] != _native.UNREACHABLE), key=away.__getitem__
+        )
+
+    def with_closures(self, closed: Mapping[Ends, bool]) -> "Layout":
+        """Closes and opens these lanes."""
+        if not closed:
+            return self
+        lanes = (
+            replace(lane, closed=closed[ends])
+            if (ends := (lane.source, lane.target)) in closed
+            else lane
+            for lane in self.lanes
+        )
+        changed = Layout(self.nodes, lanes, self.zones, self.stations)
+        changed.geometries = self.geometries  # which cover closed lanes too
+        return changed
+
+    def all_open(self) -> "Layout":
+        return self.with_closures(
+            {(each.source, each.target): False for each in self.lanes if each.closed}
+        )
 
     def steps_from(self, source: int) -> list[int]:
         """The fewest lanes from `source` to each node, or UNREACHABLE."""
@@ -153,8 +225,9 @@ class Layout:
             raise ItemError(("nodes", number), f"the id must be text, and not empty: {node.id!r}")
         if node.id in self.index:
             raise ItemError(("nodes", number), f"the id {node.id!r} is used twice")
-        if node.position and not all(map(math.isfinite, node.position)):
-            raise ItemError(("nodes", number), f"the position {node.position} is not finite")
+        if node.position and not all(abs(each) <= MAX_METRES for each in node.position):
+            cause = f"the position {node.position} is not finite, or beyond {MAX_METRES:g} m"
+            raise ItemError(("nodes", number), cause)
 
     def _check_lane(self, number: int, lane: Lane) -> None:
         for end in (lane.source, lane.target):
@@ -163,6 +236,50 @@ class Layout:
         for field, value in (("length", lane.length), ("max_speed", lane.max_speed)):
             if not 0 <= value < math.inf:
                 raise ItemError(("lanes", number), f"{field} must be 0 or more, not {value}")
+        if lane.length > MAX_METRES or 0 < lane.max_speed < SPEED_RANGE[0]:
+            cause = f"is longer than {MAX_METRES:g} m, or slower than {SPEED_RANGE[0]} m/s"
+            raise ItemError(("lanes", number), cause)
+
+    def _check_lane_ids(self) -> None:
+        directions: dict[str, list[Ends]] = {}
+        for number, lane in enumerate(self.lanes):
+            if lane.id:
+                before = directions.setdefault(lane.id, [])
+                if before and before != [(lane.target, lane.source)]:
+                    raise ItemError(("lanes", number), f"the id {lane.id!r} is used twice")
+                before.append((lane.source, lane.target))
+
+    def _check_groups(self) -> None:
+        kinds: dict[str, Iterable[Zone | Station]] = {
+            "zones": self.zones,
+            "stations": self.stations,
+        }
+        for kind, groups in kinds.items():
+            ids: set[str] = set()
+            for number, group in enumerate(groups):
+                if not group.id or group.id in ids:
+                    raise ItemError((kind, number), f"the id {group.id!r} is empty or used twice")
+                ids.add(group.id)
+                for node in group.nodes:
+                    if node not in self.index:
+                        raise ItemError((kind, number), f"there is no node {node!r}")
+        lanes = {(lane.source, lane.target) for lane in self.lanes} if self.zones else set()
+        for number, zone in enumerate(self.zones):
+            for source, target in zone.lanes:
+                if lanes.isdisjoint([(source, target), (target, source)]):
+                    raise ItemError(("zones", number), f"no lane joins {source!r} and {target!r}")
+        for number, station in enumerate(self.stations):
+            if not station.nodes:
+                raise ItemError(("stations", number), "a station needs a node")
+            if station.id in self.index and station.nodes != (station.id,):
+                raise ItemError(("stations", number), f"{station.id!r} is the id of a node too")
+
+
+def _limited(kind: str, items: Iterable[Item], most: int) -> tuple[Item, ...]:
+    taken = tuple(islice(items, most + 1))
+    if len(taken) > most:
+        raise ItemError((kind,), f"there are more than {most:,} {kind}, which is the limit")
+    return taken
 
 
 def travel_time(length: float, speed_limit: float, speed: float) -> float:

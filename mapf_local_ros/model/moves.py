@@ -32,6 +32,14 @@ def with_movers(starts: Configuration, moves: Iterable[Move]) -> Iterator[list[D
         yield drives
 
 
+def is_clear(problem: Problem, nodes: Sequence[int], move: Move) -> bool:
+    """Whether footprints and zones allow the move, while the other AGVs stand on their nodes."""
+    if not problem.geometry.near:
+        return True
+    targets = dict(pairwise(move))
+    return not problem.rules.too_near(problem.layout, nodes, [targets.get(at, at) for at in nodes])
+
+
 def one_move_a_step(problem: Problem, moves: Sequence[Move]) -> Steps:
     steps = np.tile(np.array(problem.starts, dtype=np.int32), (len(moves) + 1, 1))
     for step, drives in enumerate(with_movers(problem.starts, moves), 1):
@@ -43,18 +51,18 @@ def one_move_a_step(problem: Problem, moves: Sequence[Move]) -> Steps:
 
 def earliest_steps(problem: Problem, moves: Iterable[Move]) -> Steps:
     """Makes every move at the first step that keeps the order of visits to each node."""
-    return problem.layout.native.earliest_plan(problem.starts, _to_drives(moves))
+    return problem.native.earliest_plan(problem.starts, _to_drives(moves))
 
 
 def without_round_trips(problem: Problem, moves: Iterable[Move]) -> list[Move]:
     """Drops each trip that returns an AGV to a node that nobody used in between."""
-    graph = problem.layout.native
+    graph = problem.native
     return _from_drives(graph.without_round_trips(problem.starts, _to_drives(moves)))
 
 
 def compact(problem: Problem, steps: Steps) -> Steps:
     """The same visits in the same order, without needless round trips or waits."""
-    graph = problem.layout.native
+    graph = problem.native
     drives = graph.without_round_trips(problem.starts, graph.drives_of(steps))
     return graph.earliest_plan(problem.starts, drives)
 

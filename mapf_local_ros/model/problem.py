@@ -1,13 +1,16 @@
 """A fleet to be moved on a layout."""
 
-import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Container, Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+
+import numpy as np
 
 from mapf_local_ros import _native
 from mapf_local_ros.model.errors import ItemError
+from mapf_local_ros.model.geometry import ends_of, geometry_of
 from mapf_local_ros.model.layout import Layout
+from mapf_local_ros.model.limits import MAX_AGVS, SPEED_RANGE
 from mapf_local_ros.model.rules import Configuration, Rules
 
 DEFAULT_SPEED = 1.0  # metres a second
@@ -16,7 +19,7 @@ NO_GOAL = -1
 
 @dataclass(frozen=True)
 class Agv:
-    """An AGV with no goal ends anywhere, and moves only to make way."""
+    """An AGV with no goal ends anywhere, and moves only to make way. A station may be named."""
 
     id: str
     start: str
@@ -27,15 +30,22 @@ class Agv:
 class Problem:
     def __init__(self, layout: Layout, agvs: Iterable[Agv], rules: Rules | None = None) -> None:
         self.layout = layout
-        self.agvs = tuple(agvs)
+        self.agvs = placed_fleet(layout, agvs)
         self.rules = rules or Rules()
-        check_fleet(layout, self.agvs)
+        self.geometry = geometry_of(layout, self.rules.footprint)
         self.starts: Configuration = tuple(layout.index[agv.start] for agv in self.agvs)
         self.goals = {
             number: layout.index[agv.goal]
             for number, agv in enumerate(self.agvs)
             if agv.goal is not None
         }
+        if near := self.rules.too_near(layout, self.starts, self.starts):
+            one, other = (self.agvs[agv] for agv in near.agvs)
+            raise ItemError(
+                ("agvs", near.agvs[0], "start"),
+                f"AGV {one.id!r} cannot stand on {one.start!r} with AGV {other.id!r} on "
+                f"{other.start!r}: {self.geometry.reason(*near.places)}",
+            )
 
     def __reduce__(self) -> tuple[type["Problem"], tuple[object, ...]]:
         return Problem, (self.layout, self.agvs, self.rules)  # the instance cannot be pickled
@@ -46,6 +56,18 @@ class Problem:
         return [self.goals.get(agv, NO_GOAL) for agv in range(len(self.agvs))]
 
     @cached_property
+    def native(self) -> _native.Graph:
+        """The layout's, with what footprints and zones forbid."""
+        layout = self.layout
+        rows = [
+            [layout.index[ends_of(place)[end]] for place in (one, other) for end in (0, -1)]
+            for one, others in self.geometry.near.items()
+            for other in others
+            if all(isinstance(place, str) or place in layout.lane_between for place in (one, other))
+        ]
+        return layout.native.with_conflicts(np.array(rows, np.int32)) if rows else layout.native
+
+    @cached_property
     def instance(self) -> _native.Instance:
         """For the compiled searches, with a table of distances to each goal."""
         return self.instance_resting_near(self.starts)
@@ -53,7 +75,7 @@ class Problem:
     def instance_resting_near(self, rests: Configuration) -> _native.Instance:
         """An AGV with no goal may end in the strongly connected component of its start or rest."""
         rotation = self.rules.allow_rotation
-        return _native.Instance(self.layout.native, rotation, self.starts, self.goal_nodes, rests)
+        return _native.Instance(self.native, rotation, self.starts, self.goal_nodes, rests)
 
     @cached_property
     def trips(self) -> list[int]:
@@ -69,20 +91,45 @@ class Problem:
         return all(configuration[agv] == goal for agv, goal in self.goals.items())
 
 
-def check_fleet(layout: Layout, agvs: Iterable[Agv]) -> None:
+def placed_fleet(layout: Layout, agvs: Iterable[Agv]) -> tuple[Agv, ...]:
+    """Checks the AGVs, and replaces each station's name by its nearest node that is not taken."""
+    fleet = list(agvs)
+    if len(fleet) > MAX_AGVS:
+        raise ItemError(("agvs",), f"there are more than {MAX_AGVS:,} AGVs, which is the limit")
     ids: set[str] = set()
     starters: dict[str, str] = {}
-    for number, agv in enumerate(agvs):
+    named_starts, named_goals = {agv.start for agv in fleet}, {agv.goal for agv in fleet}
+    for number, agv in enumerate(fleet):
         place = ("agvs", number)
         if not isinstance(agv.id, str) or not agv.id:
             raise ItemError(place, f"the id must be text, and not empty: {agv.id!r}")
         if agv.id in ids:
             raise ItemError(place, f"the id {agv.id!r} is used twice")
         ids.add(agv.id)
-        for field, node in (("start", agv.start), ("goal", agv.goal)):
-            if node not in layout.index and (field, node) != ("goal", None):
-                raise ItemError((*place, field), f"the layout has no node {node!r}")
+        if agv.start not in layout.index:
+            start = _free(_named(layout, agv.start, (*place, "start")), named_starts)
+            agv = replace(agv, start=start)
+            named_starts.add(start)
+        if agv.goal is not None and agv.goal not in layout.index:
+            nodes = _named(layout, agv.goal, (*place, "goal"))
+            agv = replace(
+                agv, goal=_free(layout.in_reach(agv.start, agv.goal) or nodes, named_goals)
+            )
+            named_goals.add(agv.goal)
         if (other := starters.setdefault(agv.start, agv.id)) != agv.id:
             raise ItemError((*place, "start"), f"AGV {other!r} starts on {agv.start!r} too")
-        if not 0 < agv.max_speed < math.inf:
-            raise ItemError((*place, "max_speed"), f"must be above 0, not {agv.max_speed}")
+        if not SPEED_RANGE[0] <= agv.max_speed <= SPEED_RANGE[1]:
+            cause = "must be above 0, from {:g} to {:g} m/s".format(*SPEED_RANGE)
+            raise ItemError((*place, "max_speed"), f"{cause}, not {agv.max_speed}")
+        fleet[number] = agv
+    return tuple(fleet)
+
+
+def _named(layout: Layout, name: object, place: tuple[str | int, ...]) -> Sequence[str]:
+    if not isinstance(name, str) or not (nodes := layout.nodes_named(name)):
+        raise ItemError(place, f"the layout has no node {name!r}")
+    return nodes
+
+
+def _free(nodes: Sequence[str], taken: Container[str | None]) -> str:
+    return next((node for node in nodes if node not in taken), nodes[0])

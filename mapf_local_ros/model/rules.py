@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import NamedTuple
 
+from mapf_local_ros.model.geometry import Place, geometry_of, places_used
 from mapf_local_ros.model.layout import Layout
 
 Configuration = tuple[int, ...]
@@ -16,11 +17,14 @@ class Breach(Enum):
     SHARED_NODE = auto()
     SWAP = auto()
     ROTATION = auto()
+    TOO_NEAR = auto()
 
 
 class Violation(NamedTuple):
     breach: Breach
     agvs: tuple[int, ...]
+    places: tuple[Place, ...] = ()
+    """For TOO_NEAR, one of each AGV."""
 
 
 @dataclass(frozen=True)
@@ -29,12 +33,16 @@ class Rules:
 
     In a rotation, a full cycle of AGVs advances at once. Real vehicles cannot do that, since
     each waits for the next to leave.
+
+    In one step, no two AGVs use places that share a zone, or lie closer than the footprint.
     """
 
     allow_rotation: bool = False
+    footprint: float = 0.0
 
     def __str__(self) -> str:
-        return "with rotation" if self.allow_rotation else "without rotation"
+        size = f" for a footprint of {self.footprint:g} m" if self.footprint else ""
+        return ("with rotation" if self.allow_rotation else "without rotation") + size
 
     def violation(
         self, layout: Layout, before: Configuration, after: Configuration
@@ -54,6 +62,18 @@ class Rules:
             if len(cycle) == 2 or not self.allow_rotation:
                 breach = Breach.SWAP if len(cycle) == 2 else Breach.ROTATION
                 return Violation(breach, tuple(map(before.index, cycle)))
+        return self.too_near(layout, before, after)
+
+    def too_near(
+        self, layout: Layout, before: Sequence[int], after: Sequence[int]
+    ) -> Violation | None:
+        geometry = geometry_of(layout, self.footprint)
+        users: dict[Place, int] = {}
+        for agv, ends in enumerate(zip(before, after, strict=True) if geometry.near else ()):
+            used = places_used(*map(layout.name, ends))
+            if pair := geometry.in_conflict(used, users):
+                return Violation(Breach.TOO_NEAR, (agv, users[pair[1]]), pair)
+            users |= dict.fromkeys(used, agv)
         return None
 
 

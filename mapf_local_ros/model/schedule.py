@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import networkx as nx
 
+from mapf_local_ros.model.geometry import Place
 from mapf_local_ros.model.layout import travel_time
 from mapf_local_ros.model.moves import moves_of, with_movers
 from mapf_local_ros.model.plan import Steps
@@ -25,16 +26,20 @@ Schedule = dict[str, list[TimedVisit]]
 def schedule_of(problem: Problem, steps: Steps) -> Schedule:
     layout, lengths = problem.layout, problem.layout.lengths
     visits = [[TimedVisit(agv.start, 0.0)] for agv in problem.agvs]
-    cleared = [0.0] * len(layout.nodes)
+    cleared: dict[Place, float] = {}
     for drives in with_movers(problem.starts, moves_of(problem, steps)):
         depart = 0.0
         for agv, _, target in drives:  # the AGVs of a rotation set off together
-            depart = max(depart, visits[agv][-1].arrive, cleared[target])
+            here = visits[agv][-1]
+            depart = max(depart, here.arrive)
+            for place in problem.geometry.needs(here.node, layout.name(target)):
+                depart = max(depart, cleared.get(place, 0.0))
         for agv, source, target in drives:
             lane, speed = layout.open_lanes[source, target], problem.agvs[agv].max_speed
-            cleared[source] = depart + travel_time(lengths[source, target], lane.max_speed, speed)
+            arrive = depart + travel_time(lengths[source, target], lane.max_speed, speed)
+            cleared[lane.source] = cleared[lane.source, lane.target] = arrive
             visits[agv][-1].depart = depart
-            visits[agv].append(TimedVisit(lane.target, cleared[source]))
+            visits[agv].append(TimedVisit(lane.target, arrive))
     return {agv.id: timed for agv, timed in zip(problem.agvs, visits, strict=True)}
 
 

@@ -9,7 +9,8 @@ from mapf_local_ros.model.geometry import Geometry
 from mapf_local_ros.model.layout import Layout
 from mapf_local_ros.model.moves import earliest_steps, moves_of, with_movers
 from mapf_local_ros.model.plan import Steps
-from mapf_local_ros.model.problem import DEFAULT_SPEED, Problem
+from mapf_local_ros.model.problem import DEFAULT_SPEED, Agv, Problem
+from mapf_local_ros.model.rules import Rules
 
 
 class TourStop(NamedTuple):
@@ -42,6 +43,14 @@ class TourProblem:
     """When earlier moves will have cleared these nodes."""
     plant: Layout | None = None
     """The layout with every lane open, if some are closed only for now."""
+
+    def in_steps(self, starts: Mapping[str, str], goals: Mapping[str, str]) -> Problem | None:
+        """None if AGVs stand where the rules forbid them together."""
+        nodes = set(starts.values())
+        if self.geometry.in_conflict(nodes, nodes):
+            return None
+        agvs = (Agv(agv, at, goals.get(agv), self.tours[agv].speed) for agv, at in starts.items())
+        return Problem(self.layout, agvs, Rules(footprint=self.geometry.footprint))
 
 
 class TourMove(NamedTuple):
@@ -108,7 +117,7 @@ def tours_of(problem: Problem) -> TourProblem:
         else Tour(agv.start, (), agv.max_speed)
         for agv in problem.agvs
     }
-    return TourProblem(problem.layout, Geometry(problem.layout), tours)
+    return TourProblem(problem.layout, problem.geometry, tours)
 
 
 def followed_by_steps(

@@ -3,7 +3,8 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
-from mapf_local_ros.model.errors import InvalidPlanError
+from mapf_local_ros.model.errors import InvalidPlanError, ItemError
+from mapf_local_ros.model.geometry import spell
 from mapf_local_ros.model.layout import Layout
 from mapf_local_ros.model.plan import Plan, Steps, arrival_step, steps_of
 from mapf_local_ros.model.problem import Agv, Problem
@@ -71,7 +72,7 @@ def verify_tours(problem: TourProblem, plan: TourPlan) -> None:
 
 def first_bad_step(problem: Problem, steps: Steps) -> BadStep | None:
     """The compiled rules find the step, and the Python ones say what is wrong with it."""
-    step = problem.layout.native.first_bad_step(problem.rules.allow_rotation, steps)
+    step = problem.native.first_bad_step(problem.rules.allow_rotation, steps)
     if not step:
         return None
     before, after = map(tuple, steps[step - 1 : step + 1].tolist())
@@ -96,7 +97,12 @@ def implied_problem(
         Agv(name, path[0], None if name in no_goal else path[-1])
         for name, path in plan.paths.items()
     )
-    return Problem(layout, agvs, rules)
+    try:
+        return Problem(layout, agvs, rules)
+    except ItemError as error:
+        if len(error.place) < 2:
+            raise
+        raise InvalidPlanError([*plan.paths][int(error.place[1])], 0, error.cause) from None
 
 
 def _check_nodes(layout: Layout, plan: Plan) -> None:
@@ -123,5 +129,9 @@ def _explain(problem: Problem, bad: BadStep) -> str:
             return f"shares node {target!r} with AGV {others}"
         case Breach.SWAP:
             return f"swaps with AGV {others} between {source!r} and {target!r}"
+        case Breach.TOO_NEAR:
+            here, there = bad.violation.places
+            why = problem.geometry.reason(here, there)
+            return f"uses {spell(here)} while AGV {others} uses {spell(there)}, but {why}"
         case Breach.ROTATION:
             return f"rotates with AGVs {others} round a full cycle, and rotation is not allowed"

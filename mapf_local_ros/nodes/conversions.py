@@ -12,12 +12,12 @@ from mapf_local_ros.api import Solution
 from mapf_local_ros.execution.goals import Goal, GoalStatus, Status
 from mapf_local_ros.execution.routes import AgvState, Route, Waypoint
 from mapf_local_ros.model.errors import InvalidPlanError
-from mapf_local_ros.model.layout import Lane, Layout, Node
+from mapf_local_ros.model.layout import Lane, Layout, Node, Station, Zone
+from mapf_local_ros.model.limits import MAX_METRES
 from mapf_local_ros.model.plan import Plan
 from mapf_local_ros.model.problem import Agv
 
 LAST_SECOND = 2**31 - 1
-FARTHEST = 1e9  # metres; a pose beyond this is no pose
 
 
 def time_to_msg(seconds: float) -> Time:
@@ -65,10 +65,20 @@ def layout_to_msg(layout: Layout) -> msg.Layout:
             length=float(lane.length),
             max_speed=float(lane.max_speed),
             closed=lane.closed,
+            id=lane.id,
         )
         for lane in layout.lanes
     ]
-    return msg.Layout(nodes=nodes, lanes=lanes)
+    zones = [
+        msg.Zone(
+            id=zone.id,
+            nodes=zone.nodes,
+            lanes=[msg.Lane(source=source, target=target) for source, target in zone.lanes],
+        )
+        for zone in layout.zones
+    ]
+    stations = [msg.Station(id=station.id, nodes=station.nodes) for station in layout.stations]
+    return msg.Layout(nodes=nodes, lanes=lanes, zones=zones, stations=stations)
 
 
 def layout_from_msg(layout: msg.Layout) -> Layout:
@@ -77,10 +87,15 @@ def layout_from_msg(layout: msg.Layout) -> Layout:
         for node in layout.nodes
     )
     lanes = (
-        Lane(lane.source, lane.target, lane.length, lane.max_speed, lane.closed)
+        Lane(lane.source, lane.target, lane.length, lane.max_speed, lane.closed, lane.id)
         for lane in layout.lanes
     )
-    return Layout(nodes, lanes)
+    zones = (
+        Zone(zone.id, tuple(zone.nodes), tuple((lane.source, lane.target) for lane in zone.lanes))
+        for zone in layout.zones
+    )
+    stations = (Station(station.id, tuple(station.nodes)) for station in layout.stations)
+    return Layout(nodes, lanes, zones, stations)
 
 
 def agv_to_msg(agv: Agv) -> msg.Agv:
@@ -182,7 +197,7 @@ def state_to_msg(state: AgvState) -> msg.AgvState:
 def state_from_msg(state: msg.AgvState) -> AgvState:
     position, heading = pose_from_msg(state.pose)
     unset = position == (0, 0) and state.node
-    usable = math.isfinite(heading) and all(abs(each) < FARTHEST for each in position)
+    usable = math.isfinite(heading) and all(abs(each) <= MAX_METRES for each in position)
     return AgvState(
         state.agv_id,
         state.node,

@@ -9,8 +9,9 @@ from rclpy.callback_groups import ReentrantCallbackGroup
 
 import mapf_local_ros.msg as msg
 from mapf_local_ros import api
+from mapf_local_ros.execution.settings import TrafficSettings
 from mapf_local_ros.improve.options import SearchOptions
-from mapf_local_ros.model.errors import InputError, InvalidPlanError
+from mapf_local_ros.model.errors import InputError, InvalidPlanError, ItemError
 from mapf_local_ros.model.layout import Layout
 from mapf_local_ros.model.rules import Rules
 from mapf_local_ros.model.verifier import implied_problem
@@ -30,13 +31,13 @@ class ImproveService:
         runtime: Runtime,
         defaults: SearchOptions,
         max_time_limit: float,
-        speed: float,
+        traffic: TrafficSettings,
         own_layout: Callable[[], Layout | None],
     ) -> None:
         self._runtime = runtime
         self._defaults = defaults
         self._max_time_limit = max_time_limit
-        self._speed = speed
+        self._traffic = traffic
         self._own_layout = own_layout
         self._background = Background(runtime)
         # In the default group, a callback that is waiting would hold up all the others.
@@ -68,19 +69,26 @@ class ImproveService:
         if layout is None:
             cause = "the request has no layout, and the planner has not received one"
             return Response(code=Response.NO_LAYOUT, message=cause)
+        footprint = request.options.footprint or self._traffic.footprint
         try:
             plan = plan_from_msg(request.paths)
-            agvs = implied_problem(layout, plan, Rules(), request.no_goal).agvs
+            agvs = implied_problem(layout, plan, Rules(footprint=footprint), request.no_goal).agvs
             solution = api.improve(
                 layout,
                 plan,
                 options,
-                agvs=[replace(agv, max_speed=self._speed) for agv in agvs],
+                agvs=[replace(agv, max_speed=self._traffic.default_speed) for agv in agvs],
                 allow_rotation=request.options.allow_rotation,
+                footprint=footprint,
                 cancel=self._runtime.stopping,
             )
         except InvalidPlanError as error:
             return Response(code=Response.INVALID_PLAN, message=str(error))
+        except InputError as error:
+            code = (
+                Response.INVALID_PLAN if isinstance(error, ItemError) else Response.INVALID_OPTIONS
+            )
+            return Response(code=code, message=str(error))
         return Response(
             code=Response.SUCCESS,
             message=solution.summary,

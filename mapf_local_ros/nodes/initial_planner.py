@@ -71,6 +71,7 @@ class InitialPlanner:
                 options,
                 initial=self._settings.initial,
                 allow_rotation=request.allow_rotation,
+                footprint=request.footprint,
                 cancel=cancel,
             )
         finally:

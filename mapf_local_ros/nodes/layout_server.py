@@ -3,21 +3,31 @@
 from dataclasses import dataclass
 
 import mapf_local_ros.msg as msg
-from mapf_local_ros.formats.layout_file import load_layout
+from mapf_local_ros.formats.layouts import convert
 from mapf_local_ros.nodes.conversions import layout_to_msg, time_to_msg
-from mapf_local_ros.nodes.parameters import GIVEN, Parameters, declare, parameter
+from mapf_local_ros.nodes.parameters import GIVEN, Parameters, between, declare, parameter
 from mapf_local_ros.nodes.runtime import LATEST, Runtime
 
 
 @dataclass(frozen=True)
 class Settings(Parameters):
-    layout_file: str = parameter("", "The layout file to publish.", GIVEN)
+    layout_file: str = parameter("", "The layout file to publish, in any format.", GIVEN)
+    graph: int = parameter(
+        -1, "Which of an Open-RMF building's; -1: its only one.", between(-1, 999)
+    )
+    vehicle_type: str = parameter("", "Which of a LIF file's; empty: its only one.")
     frame_id: str = parameter("map", "The frame of the layout's coordinates.", GIVEN)
 
 
 def start(runtime: Runtime) -> None:
     settings = declare(runtime.node, Settings)
-    layout = load_layout(settings.layout_file)
+    graph, vehicle_type = (
+        None if settings.graph < 0 else settings.graph,
+        settings.vehicle_type or None,
+    )
+    layout, _, notes, _ = convert(settings.layout_file, graph=graph, vehicle_type=vehicle_type)
+    for note in notes:
+        runtime.log.warning(note)
     message = layout_to_msg(layout)
     message.header.frame_id = settings.frame_id
     message.header.stamp = time_to_msg(runtime.now())

@@ -98,7 +98,8 @@ class Planner:
             "planning_time": settings.time_limit + FIRST_PLAN_SECONDS,
         }
         options = _picked(SearchOptions, values)
-        coordinator = Coordinator(uuid.uuid4().hex[:8], _picked(TrafficSettings, values))
+        traffic = _picked(TrafficSettings, values)
+        coordinator = Coordinator(uuid.uuid4().hex[:8], traffic)
         self._coordinator = coordinator
         self._planning = Planning(
             runtime,
@@ -108,8 +109,9 @@ class Planner:
             settings.retry_delay,
             self._publish_plan,
         )
-        limit, speed = settings.max_time_limit, settings.default_speed
-        ImproveService(runtime, options, limit, speed, lambda: coordinator.layout)
+        ImproveService(
+            runtime, options, settings.max_time_limit, traffic, lambda: coordinator.layout
+        )
         FleetServices(runtime, coordinator)
 
         self._frame_id = ""

@@ -83,7 +83,12 @@ class Planning:
                 seconds = min(seconds, self._options.time_limit)
             agvs = [*map(conversions.agv_to_msg, request.problem.agvs)]
             layout = self._layout_message(request.problem.layout)
-            call = InitialPlan.Request(layout=layout, agvs=agvs, time_limit=seconds)
+            call = InitialPlan.Request(
+                layout=layout,
+                agvs=agvs,
+                time_limit=seconds,
+                footprint=request.problem.rules.footprint,
+            )
             attempt.call = self._client.call_async(call)
 
     def _layout_message(self, layout: Layout) -> msg.Layout:

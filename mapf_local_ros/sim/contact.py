@@ -20,17 +20,6 @@ class ContactWatch:
         self._layout = layout
         self._footprint = footprint
         self._as_points = not footprint or not all(node.position for node in layout.nodes)
-        # A lane that is shorter than the gap that it spans carries a vehicle faster than its speed.
-        self._stretch = max(
-            [1.0]
-            + [
-                math.dist(here, there) / lane.length
-                for lane in layout.lanes
-                if lane.length
-                and (here := layout.position(lane.source))
-                and (there := layout.position(lane.target))
-            ]
-        )
         self._one_level = len({node.level for node in layout.nodes}) < 2
 
     def look(self, vehicles: Collection[Vehicle], time: float) -> float:
@@ -42,7 +31,7 @@ class ContactWatch:
             if vehicle.position:
                 levels.setdefault(vehicle.level, []).append(vehicle)
         gap = min((self._look_at_level(each, time) for each in levels.values()), default=math.inf)
-        fastest = self._stretch * max((each.agv.max_speed for each in vehicles), default=1.0)
+        fastest = max((each.agv.max_speed for each in vehicles), default=1.0)
         spare = 0.0
         if self._one_level and not self._as_points:
             spare = (gap - max(self._footprint, self.nearest)) / 2 if gap < math.inf else gap

@@ -7,7 +7,6 @@ from dataclasses import replace
 
 from mapf_local_ros.execution.goals import Goal, GoalStatus, Status
 from mapf_local_ros.execution.routes import AgvState, Route
-from mapf_local_ros.execution.site import all_open
 from mapf_local_ros.model.layout import Layout
 from mapf_local_ros.sim.contact import ContactWatch
 from mapf_local_ros.sim.run import Outcome, Run
@@ -23,7 +22,7 @@ class Floor:
         self.vehicles: dict[str, Vehicle] = {}
         self.watch = ContactWatch(layout, scenario.footprint)
         self.open_goals: dict[str, Goal] = {}
-        self._plant = all_open(layout)
+        self._plant = layout.all_open()
         self._scenario = scenario
         self._record = record
         self._everyone: dict[str, Vehicle] = {}
@@ -59,7 +58,7 @@ class Floor:
             return False
         return not any(
             self._outcomes[goal.id].status is Status.ACTIVE
-            and self.vehicles[goal.agv].node == goal.node
+            and self.vehicles[goal.agv].node in self._plant.nodes_named(goal.node)
             for goal in self.open_goals.values()
             if goal.agv in self.vehicles
         )
@@ -113,7 +112,13 @@ class Floor:
     def _play(self, cue: ScenarioAgv | Goal | Event | None) -> None:
         if isinstance(cue, ScenarioAgv):
             delay, seed = self._scenario.delay, self._scenario.seed
-            vehicle = Vehicle(self._plant, cue, delay, seed, self._record)
+            vehicle = Vehicle(
+                self._plant,
+                replace(cue, start=self._plant.nodes_named(cue.start)[0]),
+                delay,
+                seed,
+                self._record,
+            )
             self.vehicles[cue.id] = self._everyone[cue.id] = vehicle
         elif isinstance(cue, Goal):
             self.open_goals[cue.id] = cue
@@ -133,7 +138,7 @@ class Floor:
             case "fail" | "recover":
                 vehicle.failed = event.kind == "fail"
             case "place":
-                vehicle.place(event.node)
+                vehicle.place(self._plant.nodes_named(event.node)[0])
             case "leave":
                 self.vehicles.pop(vehicle.agv.id).mark()
                 self._orders.append(event)

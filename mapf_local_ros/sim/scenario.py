@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 from mapf_local_ros.execution.goals import LONGEST_DWELL, Goal
 from mapf_local_ros.model.errors import InputError, ItemError
-from mapf_local_ros.model.geometry import Ends
-from mapf_local_ros.model.layout import Layout
-from mapf_local_ros.model.problem import DEFAULT_SPEED, Agv, check_fleet
+from mapf_local_ros.model.geometry import geometry_of
+from mapf_local_ros.model.layout import Ends, Layout
+from mapf_local_ros.model.limits import MAX_AGVS
+from mapf_local_ros.model.problem import DEFAULT_SPEED, Agv, placed_fleet
 
 AGV_EVENTS = ("stall", "silence", "fail", "recover", "place", "leave")
 LANE_EVENTS = ("close", "open")
@@ -71,6 +72,8 @@ class Scenario:
     def check(self, layout: Layout) -> None:
         """Raises InputError. A goal on an unknown node is left to the coordinator to refuse."""
         _check_range((), self, "footprint", "delay")
+        if len(self.agvs) > MAX_AGVS:
+            raise ItemError(("agvs",), f"there are more than {MAX_AGVS:,} AGVs, which is the limit")
         present = [agv for agv in self.agvs if not agv.at]
         ids: set[str] = set()
         goals: set[str] = set()
@@ -78,7 +81,7 @@ class Scenario:
             place = ("agvs", number)
             _check_range(place, agv, "acceleration", "turn_rate", "at")
             try:
-                check_fleet(layout, [Agv(agv.id, agv.start, None, agv.max_speed)])
+                placed_fleet(layout, [Agv(agv.id, agv.start, None, agv.max_speed)])
             except ItemError as error:
                 raise ItemError((*place, *error.place[2:]), error.cause) from None
             if agv.id in ids:
@@ -93,7 +96,7 @@ class Scenario:
                 goals.add(goal.id)
         starters: dict[str, str] = {}
         for agv in present:
-            if (other := starters.setdefault(agv.start, agv.id)) != agv.id:
+            if (other := starters.setdefault(layout.nodes_named(agv.start)[0], agv.id)) != agv.id:
                 place = ("agvs", list(self.agvs).index(agv))
                 raise ItemError((*place, "start"), f"AGV {other!r} starts on {agv.start!r} too")
         lanes = {(lane.source, lane.target) for lane in layout.lanes if lane.source != lane.target}
@@ -126,7 +129,7 @@ def _check_event(
         raise ItemError((*place, kind), f"the layout has no lane {list(subject)}")
     if kind == "cancel" and subject not in goals:
         raise ItemError((*place, kind), f"no goal has the id {subject!r}")
-    if kind == "place" and event.node not in layout.index:
+    if kind == "place" and not layout.nodes_named(event.node):
         raise ItemError((*place, "node"), f"the layout has no node {event.node!r}")
 
 
@@ -137,16 +140,24 @@ def scenario_agvs(agvs: Iterable[Agv]) -> list[ScenarioAgv]:
     ]
 
 
-def random_fleet(layout: Layout, count: int, seed: int) -> list[Agv]:
-    """Distinct starts and distinct goals in the largest strongly connected component."""
-    main = max(layout.components, key=len)
-    size = len(main)
-    if not 1 <= count <= size - 2:
+def random_fleet(layout: Layout, count: int, seed: int, footprint: float = 0.0) -> list[Agv]:
+    """Starts that can be held at once, and such goals, in the largest strongly connected part."""
+    names = [layout.name(node) for node in sorted(max(layout.components, key=len))]
+    if not 1 <= count <= len(names) - 2:
         raise InputError(
-            f"cannot place {count} AGVs: this layout has room for 1 to {max(0, size - 2)}, "
+            f"cannot place {count} AGVs: this layout has room for 1 to {max(0, len(names) - 2)}, "
             "as two nodes of its main part must stay free"
         )
-    names = [layout.name(node) for node in sorted(main)]
-    sampler = random.Random(seed)
-    trips = zip(sampler.sample(names, count), sampler.sample(names, count), strict=True)
+    sampler, geometry = random.Random(seed), geometry_of(layout, footprint)
+
+    def draw() -> list[str]:
+        nodes: dict[str, None] = {}
+        for node in sampler.sample(names, len(names) if geometry.near else count):
+            if len(nodes) < count and not geometry.in_conflict([node], nodes):
+                nodes[node] = None
+        if len(nodes) < count:
+            raise InputError(f"cannot place {count} AGVs: found room for {len(nodes)} of this size")
+        return list(nodes)
+
+    trips = zip(draw(), draw(), strict=True)
     return [Agv(f"agv{number}", start, goal) for number, (start, goal) in enumerate(trips, 1)]

@@ -147,7 +147,10 @@ class Vehicle:
                 return
             speeds = self.agv.max_speed, lane.max_speed or math.inf, waypoint.max_speed or math.inf
             heading = self._plant.heading(node, waypoint.node)
-            yield _Stretch(sequence, self._plant.length(lane), min(speeds), heading)
+            here, there = self._plant.position(node), self._plant.position(waypoint.node)
+            # Some layouts declare a lane shorter than the straight line.
+            length = max(self._plant.length(lane), math.dist(here, there) if here and there else 0)
+            yield _Stretch(sequence, length, min(speeds), heading)
             node, sequence = waypoint.node, sequence + 1
 
     def _nearest_stop(self) -> int:

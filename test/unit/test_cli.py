@@ -61,7 +61,7 @@ def test_a_fleet_file_says_who_has_no_goal(capsys):
         ("verify tee.yaml bad.yaml", 1, "bad.yaml: AGV 'a', step 1: no lane leads from 'A' to 'C'"),
         ("improve tee.yaml bad.yaml -o out.json", 1, "bad.yaml: AGV 'a', step 1"),
         ("solve missing.yaml -o out.json", 2, "missing.yaml: cannot be read: No such file"),
-        ("solve bad.yaml", 2, "bad.yaml:1: paths: unknown key"),
+        ("solve bad.yaml", 2, "bad.yaml:1: this is no layout"),
         ("solve tee.yaml -o no/out.json", 2, "there is no folder no"),
         ("solve tee.yaml --radius -1", 2, "radius must be a whole number"),
         ("solve tee.yaml --time-limit nan", 2, "time_limit must be above 0"),

@@ -1,0 +1,81 @@
+"""The grids and roadmaps of libMultiRobotPlanning. A unit is taken for a metre."""
+
+from mapf_local_ros.formats.document import Field
+from mapf_local_ros.formats.grid import grid_layout_parts
+from mapf_local_ros.formats.importing import Import, Keys
+from mapf_local_ros.model.layout import Lane, Node
+from mapf_local_ros.model.limits import MAX_NODES
+from mapf_local_ros.model.problem import Agv
+
+TOP = Keys(optional=("map", "roadmap", "agents"))
+GRID = Keys(("dimensions",), ("obstacles",))
+ROADMAP = Keys(
+    ("edges",),
+    ("vertices", "undirected", "allow_wait_actions"),
+    {"conflicts": "conflicts between edges; give a footprint instead"},
+)
+
+
+def read(top: Field, layout: Import) -> None:
+    if layout.record(top, TOP)["roadmap"].value is None:
+        _read_grid(layout.record(top["map"], GRID), layout)
+    else:
+        _read_roadmap(layout.record(top["roadmap"], ROADMAP), layout)
+
+
+def read_agvs(top: Field) -> list[Agv]:
+    def node(field: Field) -> str:
+        return "{},{}".format(*_cell(field)) if isinstance(field.value, list) else field.text()
+
+    agvs = []
+    for number, agent in enumerate(top["agents"].or_empty_list()):
+        agent.record(("start",), ("name", "goal"))
+        goal = None if agent["goal"].value is None else node(agent["goal"])
+        agvs.append(Agv(agent["name"].text(f"agent{number}"), node(agent["start"]), goal))
+    return agvs
+
+
+def _cell(field: Field) -> tuple[int, int]:
+    x, y = field.row(2, 2)
+    return x.whole(), y.whole()
+
+
+def _read_grid(grid: Field, layout: Import) -> None:
+    width, height = _cell(grid["dimensions"])
+    if min(width, height) < 1:
+        raise grid["dimensions"].error("must be 1 or more each way")
+    blocked = set()
+    for obstacle in grid["obstacles"].or_empty_list():
+        x, y = _cell(obstacle)
+        if 0 <= x < width and 0 <= y < height:
+            blocked.add((x, y))
+        else:
+            layout.drop("obstacles outside the grid")
+    if width * height - len(blocked) > MAX_NODES:
+        raise grid["dimensions"].error(
+            f"there are more than {MAX_NODES:,} nodes, which is the limit"
+        )
+    cells = ((x, y) for y in range(height) for x in range(width) if (x, y) not in blocked)
+    nodes, lanes = grid_layout_parts(cells)
+    for node in nodes:
+        layout.add_node(grid, node)
+    for lane in lanes:
+        layout.add_lane(grid, lane)
+
+
+def _read_roadmap(roadmap: Field, layout: Import) -> None:
+    vertices = roadmap["vertices"].or_empty().entries()
+    for name, vertex in vertices.items():
+        x, y = vertex.row(2, 2)
+        layout.add_node(vertex, Node(name, (x.number(), y.number())))
+    two_way = roadmap["undirected"].flag()
+    for edge in roadmap["edges"].items():
+        source, target = (end.text() for end in edge.row(2, 2))
+        for name in () if vertices else (source, target):
+            if name not in layout.nodes:
+                layout.add_node(edge, Node(name))
+        if source != target or source not in layout.nodes:  # a loop says that it may wait there
+            layout.add_lane(edge, Lane(source, target), two_way)
+    waiting = roadmap["allow_wait_actions"]
+    if waiting.value is not None and not waiting.flag():
+        layout.warn("AGVs may wait on any node, although allow_wait_actions is false")

@@ -1,0 +1,48 @@
+"""XML as mappings: an element has its attributes as text, and a list for each kind of child."""
+
+from typing import Any
+from xml.parsers import expat
+
+from mapf_local_ros.formats.syntax import Place
+from mapf_local_ros.model.errors import InputError
+from mapf_local_ros.model.limits import MAX_DEPTH
+
+
+def is_xml(text: str) -> bool:
+    return text.lstrip().startswith("<")
+
+
+def parse(text: str, file: str) -> tuple[dict[str, Any], dict[Place, int]]:
+    """Also gives the line of each element. Refuses entities, which can expand without end."""
+    parser = expat.ParserCreate("utf-8")
+    skipped = text[: len(text) - len(text.lstrip())].count("\n")
+    top: dict[str, Any] = {}
+    stack: list[tuple[Place, dict[str, Any]]] = [((), top)]
+    lines: dict[Place, int] = {}
+
+    def refuse(cause: str) -> InputError:
+        return InputError(f"{file}:{skipped + parser.CurrentLineNumber}: {cause}")
+
+    def start(tag: str, attributes: dict[str, Any]) -> None:
+        place, parent = stack[-1]
+        if len(stack) > MAX_DEPTH:
+            raise refuse(f"nested more than {MAX_DEPTH} deep")
+        if not isinstance(siblings := parent.setdefault(tag, []), list):
+            raise refuse(f"{tag!r} is both an attribute and an element")
+        place = (*place, tag, len(siblings))
+        siblings.append(attributes)
+        stack.append((place, attributes))
+        lines[place] = skipped + parser.CurrentLineNumber
+
+    def declare(*_: object) -> None:
+        raise refuse("entities and default attributes are not read; write their values out")
+
+    parser.StartElementHandler = start
+    parser.EndElementHandler = lambda _: stack.pop()
+    parser.EntityDeclHandler = parser.AttlistDeclHandler = declare
+    try:
+        parser.Parse(text.lstrip().encode(errors="replace"), True)
+    except expat.ExpatError as error:
+        cause = expat.ErrorString(error.code)
+        raise InputError(f"{file}:{skipped + error.lineno}: bad XML: {cause}") from None
+    return top, lines

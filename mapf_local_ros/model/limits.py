@@ -1,0 +1,10 @@
+"""The largest inputs that are taken. Past these, a refusal is quicker than an answer."""
+
+MAX_NODES = 200_000
+MAX_LANES = 1_000_000
+MAX_AGVS = 5_000
+MAX_CONFLICTS = 2_000_000  # pairs of places that two AGVs cannot use at once
+MAX_FILE_BYTES = 64 * 2**20
+MAX_DEPTH = 64
+MAX_METRES = 1e9  # for coordinates and lengths
+SPEED_RANGE = (1e-3, 1e3)  # metres a second
