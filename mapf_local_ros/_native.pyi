@@ -60,7 +60,9 @@ def search_lns(
 
 _Drives: TypeAlias = Sequence[tuple[int, int, int]]
 _Served: TypeAlias = Sequence[Sequence[int]]
-_Tour: TypeAlias = tuple[int, Sequence[tuple[int, float]], float, float, float, int, bool, float]
+_Tour: TypeAlias = tuple[
+    int, Sequence[tuple[int, float]], float, float, float, int, bool, float, bool
+]
 
 class TourProblem:
     def __init__(
@@ -70,7 +72,7 @@ class TourProblem:
         near_to_them: _Nodes,
         tours: Sequence[_Tour],
         free_from: Sequence[float],
-        components: Sequence[tuple[int, int]],
+        surroundings: Sequence[tuple[int, int, bool]],
         /,
     ) -> None: ...
 

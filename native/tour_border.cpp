@@ -11,33 +11,39 @@ namespace {
 
 using Lanes = std::vector<std::tuple<Node, Node, double, double>>;
 using Stops = std::vector<std::pair<Node, Seconds>>;
-using Tours = std::vector<std::tuple<Node, Stops, double, double, Seconds, Node, bool, Seconds>>;
+using Tours =
+    std::vector<std::tuple<Node, Stops, double, double, Seconds, Node, bool, Seconds, bool>>;
 using TourDrives = std::vector<std::tuple<int, Node, Node>>;
 using Servings = std::vector<std::vector<int>>;
 
 TourProblem read_tours(const Lanes& lane_rows, const Array& near, const Array& near_to,
                        const Tours& tour_rows, const std::vector<Seconds>& free_from,
-                       const std::vector<std::pair<int, int>>& components) {
+                       const std::vector<std::tuple<int, int, bool>>& node_rows) {
   const int nodes = static_cast<int>(free_from.size());
   const int places = nodes + static_cast<int>(lane_rows.size());
   auto known = [&](Node node) {
     require(0 <= node && node < nodes, "node index out of range");
     return node;
   };
-  require(components.size() == free_from.size() && near.size() == near_to.size(), "sizes differ");
+  require(node_rows.size() == free_from.size() && near.size() == near_to.size(), "sizes differ");
   std::vector<TimedLane> lanes;
   for (const auto& [source, target, length, limit] : lane_rows) {
     lanes.push_back({known(source), known(target), length, limit});
   }
   std::vector<Tour> tours;
-  for (const auto& [start, stops, speed, pace, ready, came_from, stays, due] : tour_rows) {
+  for (const auto& [start, stops, speed, pace, ready, came_from, stays, due, must_leave] :
+       tour_rows) {
     require(speed > 0 && pace > 0 && ready >= 0, "a tour's speed, pace or start is out of range");
     require(!stays || stops.size() == 1, "a tour that stays has one stop");
-    tours.push_back({known(start), {}, speed, pace, ready, came_from, stays, due});
+    tours.push_back({known(start), {}, speed, pace, ready, came_from, stays, due, must_leave});
     for (const auto& [node, dwell] : stops) tours.back().stops.push_back({known(node), dwell});
   }
+  std::vector<Surroundings> surroundings;
+  for (const auto& [now, all_open, awkward] : node_rows)
+    surroundings.push_back({now, all_open, awkward});
   Adjacency close(places, read_nodes(near, places), read_nodes(near_to, places));
-  return {nodes, std::move(lanes), std::move(close), std::move(tours), free_from, components};
+  return {nodes,     std::move(lanes),       std::move(close), std::move(tours),
+          free_from, std::move(surroundings)};
 }
 
 Timetable read_timetable(const TourProblem& problem, const TourDrives& drives,

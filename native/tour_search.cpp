@@ -85,13 +85,19 @@ void TourSearch::adopt(Budget& budget) {
   budget.work(90 * current_.moves.size());
 }
 
+bool TourSearch::is_lacking(int agv) const {
+  const Visit& last = current_.trips[agv].back();
+  return last.served < static_cast<int>(problem_.tours[agv].stops.size()) ||
+         problem_.trap(agv, last.served, last.node);
+}
+
 int TourSearch::choose_target() {
-  // Stops that many tries could not add get an ever smaller share.
-  if (current_.cost.unserved && random_.below(fruitless_ + 100) < 100) {
+  // Faults that many tries could not mend get an ever smaller share.
+  const bool faulty = current_.cost.unserved || current_.cost.trapped;
+  if (faulty && random_.below(fruitless_ + 100) < 100) {
     std::vector<int> lacking;
     for (int agv = 0; agv < problem_.agvs(); ++agv) {
-      const std::size_t served = current_.trips[agv].back().served;
-      if (served < problem_.tours[agv].stops.size()) lacking.push_back(agv);
+      if (is_lacking(agv)) lacking.push_back(agv);
     }
     return random_.pick(lacking);
   }
@@ -101,9 +107,9 @@ int TourSearch::choose_target() {
 }
 
 void TourSearch::choose_group(int target, Seconds from, Budget& budget) {
-  const std::size_t size = 1 + random_.below(std::min(kLargestGroup, problem_.agvs()));
-  const bool lacking =
-      current_.trips[target].back().served < static_cast<int>(problem_.tours[target].stops.size());
+  const int most = std::min(kLargestGroup, problem_.agvs());
+  const std::size_t size = is_lacking(target) && random_.one_in(3) ? most : 1 + random_.below(most);
+  const bool lacking = is_lacking(target);
   group_.clear();
   auto join = [&](int agv) {
     if (contains(group_, agv)) return;
@@ -193,6 +199,20 @@ int TourSearch::replan(int target, Seconds from, Budget& budget) {
   const bool hasty = random_.one_in(2);
   const bool polite = random_.one_in(8);  // nobody drives where another has yet to leave
   std::fill(wanted_.begin(), wanted_.end(), 0);
+  bool at_random = false;
+  if (is_lacking(target) && random_.one_in(2)) {
+    // Room may have to be made far from the target's way, so the group rests at random.
+    at_random = true;
+  }
+  auto want = [&](int agv, int change) {
+    for (const Visit& visit : ideal_ways_[agv]) {
+      wanted_[visit.node] += change;
+      if (visit.lane < 0) continue;
+      for (Place place : problem_.near[problem_.place_of(visit.lane)]) {
+        if (place < problem_.nodes) wanted_[place] += change;
+      }
+    }
+  };
   holds_.begin_draft(group_);
   for (int agv : group_) {
     Trip& trip = candidate_.trips[agv];
@@ -202,11 +222,11 @@ int TourSearch::replan(int target, Seconds from, Budget& budget) {
     Seconds exit = kNever;
     for (int lane : problem_.exits[last.node]) exit = std::min(exit, problem_.seconds(agv, lane));
     holds_.draft(agv, trip, polite ? kNever : last.arrive + last.dwell + exit, true);
-    for (const Visit& visit : ideal_ways_[agv]) ++wanted_[visit.node];
+    want(agv, 1);
   }
   for (std::size_t turn = 0; turn < group_.size(); ++turn) {
     const int agv = group_[turn];
-    for (const Visit& visit : ideal_ways_[agv]) --wanted_[visit.node];
+    want(agv, -1);
     const int stops = static_cast<int>(problem_.tours[agv].stops.size());
     const int served = current_.trips[agv].back().served;
     TripRequest request{agv, served, 0, 1, kNever};
@@ -217,8 +237,16 @@ int TourSearch::replan(int target, Seconds from, Budget& budget) {
       request.depart =
           candidate_.trips[agv].back().arrive + 8 * typical_lane_ * chance() * chance();
     }
-    if (!current_.cost.unserved) request.deadline = 1.1 * current_.duration + 4 * typical_lane_;
-    if (!trip_search_.extend(request, wanted_, candidate_.trips[agv], budget)) {
+    if (!current_.cost.unserved && !is_lacking(target))
+      request.deadline = 1.1 * current_.duration + 4 * typical_lane_;
+    std::vector<int> shunned;
+    if (at_random) {
+      shunned = wanted_;
+      for (int& users : shunned) users += random_.one_in(2);
+      if (random_.one_in(2)) shunned[current_.trips[agv].back().node] = 1;
+      budget.work(4 * shunned.size());
+    }
+    if (!trip_search_.extend(request, at_random ? shunned : wanted_, candidate_.trips[agv], budget)) {
       return static_cast<int>(turn);
     }
     holds_.draft(agv, candidate_.trips[agv], kNever, false);

@@ -22,6 +22,7 @@ class TourSearch {
 
  private:
   void try_change(double heat, Budget& budget);
+  bool is_lacking(int agv) const;  // a stop, or a good place to rest
   int choose_target();
   void choose_group(int target, Seconds from, Budget& budget);
   std::size_t kept_visits(int agv, Seconds from) const;

@@ -18,7 +18,7 @@ Adjacency lanes_by(Node TimedLane::* end, int nodes, const std::vector<TimedLane
 
 TourProblem::TourProblem(int node_count, std::vector<TimedLane> all_lanes, Adjacency close,
                          std::vector<Tour> all_tours, std::vector<Seconds> free,
-                         std::vector<std::pair<int, int>> components)
+                         std::vector<Surroundings> surroundings)
     : nodes(node_count),
       lanes(std::move(all_lanes)),
       exits(lanes_by(&TimedLane::source, nodes, lanes)),
@@ -26,7 +26,7 @@ TourProblem::TourProblem(int node_count, std::vector<TimedLane> all_lanes, Adjac
       near(std::move(close)),
       tours(std::move(all_tours)),
       free_from(std::move(free)),
-      components_(std::move(components)) {}
+      surroundings_(std::move(surroundings)) {}
 
 int TourProblem::lane_between(Node source, Node target) const {
   for (int lane : exits[source]) {
@@ -59,8 +59,11 @@ const std::vector<float>& TourProblem::to_stop(int agv, int stop, Budget& budget
 
 int TourProblem::trap(int agv, int served, Node rest) const {
   const Tour& tour = tours[agv];
-  const auto& home = components_[served ? tour.stops[served - 1].node : tour.start];
-  return (components_[rest].first != home.first) + 2 * (components_[rest].second != home.second);
+  const Surroundings& here = surroundings_[rest];
+  if (tour.must_leave) return rest == tour.start ? 8 : here.awkward;
+  const Surroundings& home = surroundings_[served ? tour.stops[served - 1].node : tour.start];
+  return here.awkward + 2 * (here.component != home.component) +
+         4 * (here.component_if_all_open != home.component_if_all_open);
 }
 
 }  // namespace mapf

@@ -38,6 +38,13 @@ struct Tour {
   Node came_from;
   bool stays;
   Seconds due;
+  bool must_leave;
+};
+
+struct Surroundings {
+  int component;
+  int component_if_all_open;
+  bool awkward;  // to rest on
 };
 
 // An AGV holds a node from when it sets off for it until it reaches the next.
@@ -56,7 +63,7 @@ class TourProblem {
  public:
   TourProblem(int node_count, std::vector<TimedLane> all_lanes, Adjacency close,
               std::vector<Tour> all_tours, std::vector<Seconds> free,
-              std::vector<std::pair<int, int>> components);
+              std::vector<Surroundings> surroundings);
 
   int agvs() const { return static_cast<int>(tours.size()); }
   int places() const { return nodes + static_cast<int>(lanes.size()); }
@@ -71,7 +78,7 @@ class TourProblem {
   // From each node to a stop, for an AGV alone and before its pace.
   const std::vector<float>& to_stop(int agv, int stop, Budget& budget);
 
-  // How bad it is for an AGV to come to rest where it cannot drive back from.
+  // How bad it is for an AGV to come to rest where it cannot drive back from, or could jam others.
   int trap(int agv, int served, Node rest) const;
 
   const int nodes;
@@ -87,7 +94,7 @@ class TourProblem {
     return lane.length / (lane.speed_limit > 0 ? std::min(speed, lane.speed_limit) : speed);
   }
 
-  const std::vector<std::pair<int, int>> components_;  // as it is now, and with all lanes open
+  const std::vector<Surroundings> surroundings_;
   std::map<std::pair<Node, double>, std::vector<float>> tables_;
 };
 

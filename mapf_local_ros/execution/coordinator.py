@@ -13,10 +13,12 @@ from mapf_local_ros.execution.visit_order import Leg, PlannedStop
 from mapf_local_ros.model.errors import InputError, MapfError
 from mapf_local_ros.model.geometry import geometry_of
 from mapf_local_ros.model.layout import Ends, Layout
+from mapf_local_ros.model.limits import MAX_AGVS, SPEED_RANGE
 from mapf_local_ros.model.tours import TourPlan
 from mapf_local_ros.model.verifier import verify_tours
 
 DELAY_SECONDS = 10.0  # by which a forecast must shift for the plan to be looked at again
+LONGEST_PLANNING = 3600.0
 PLANNING_MARGIN = 1.5  # times what the last answer took is allowed for the next
 
 
@@ -24,13 +26,14 @@ class Coordinator:
     def __init__(self, name: str, settings: TrafficSettings | None = None) -> None:
         """`name` begins every route id, and must differ from that of any earlier coordinator."""
         self.request: PlanRequest | None = None
-        """The one that waits for an answer. Events that overtake it withdraw it."""
+        """The one that waits for an answer. It is withdrawn if the fleet drives past its cut."""
         self._name = name
         self._settings = settings or TrafficSettings()
         self._traffic: Traffic | None = None
         self._dispatch = Dispatch(self._settings.blocked_timeout)
         self._early_states: dict[str, tuple[AgvState, float]] = {}  # from before the first layout
         self._planning_time = self._settings.planning_time
+        self._purpose = Purpose.NEWS  # of the last request
         self._planned_ends: list[tuple[Leg, float]] = []
 
     @property
@@ -63,10 +66,16 @@ class Coordinator:
         self._traffic.site = self._traffic.site.with_changes(closed)
 
     def report(self, state: AgvState, now: float) -> None:
+        """Raises InputError if the state is ignored, or a speed in it."""
+        if not state.agv:
+            raise InputError("ignored a state with no agv_id")
         if self._traffic:
             self._traffic.report(state, now)
-        else:
+        elif len(self._early_states) < MAX_AGVS or state.agv in self._early_states:
             self._early_states[state.agv] = state, now
+        for name, value in ("max_speed", state.max_speed), ("deceleration", state.deceleration):
+            if value and not SPEED_RANGE[0] <= value <= SPEED_RANGE[1]:
+                raise InputError(f"AGV {state.agv!r}: ignored a {name} of {value}")
 
     def remove_agv(self, agv: str, now: float) -> None:
         """On someone's word that it is off the lanes. Frees what it held, and fails its goals."""
@@ -95,11 +104,10 @@ class Coordinator:
         self._dispatch.serve(traffic, now)
         self._dispatch.review(now)
         request = self.request
-        traffic.release(now, request.cut if request else {}, request.due if request else now)
-        tracks = traffic.order.tracks
-        if request and any(tracks[agv].released > cut for agv, cut in request.cut.items()):
+        traffic.release(now, request.cut if request else {})
+        if request and any(request.tracks[agv].released > at for agv, at in request.cut.items()):
             # The old plan has gone on without the answer, so the next cut must lie further ahead.
-            self._planning_time = 2 * max(self._planning_time, now - request.asked_at)
+            self._allow_for_planning(2 * max(self._planning_time, now - request.asked_at))
             self._withdraw()
         return traffic.outbox.take(traffic.site.layout, now)
 
@@ -117,17 +125,17 @@ class Coordinator:
         dispatch.review(now)
         if traffic.lost:
             return None
-        left_out = None if dispatch.needs_plan else dispatch.left_out(now)
-        purpose = Purpose.LAST_RESORT if left_out else Purpose.DELAYS
-        purpose = Purpose.NEWS if dispatch.needs_plan else purpose
-        dispatch.needs_plan, self._planned_ends = False, []
+        # A stream of news and a goal that was left out take turns.
+        left_out = dispatch.left_out(now)
+        if dispatch.needs_plan and (not left_out or self._purpose is Purpose.LAST_RESORT):
+            self._purpose, left_out, dispatch.needs_plan = Purpose.NEWS, None, False
+        else:
+            self._purpose = Purpose.LAST_RESORT if left_out else Purpose.DELAYS
+        self._planned_ends = []
         due = now + self._planning_time
-        request = make_request(traffic, dispatch.book, purpose, left_out, now, due)
-        if (
-            left_out
-            or request.rest.moves
-            or any(tour.stops for tour in request.tours.tours.values())
-        ):
+        request = make_request(traffic, dispatch.book, self._purpose, left_out, now, due)
+        tours = request.tours.tours.values()
+        if left_out or any(tour.stops or tour.must_leave for tour in tours):
             self.request = request
         return self.request
 
@@ -146,16 +154,9 @@ class Coordinator:
         self.request = None
         self._follow(traffic, request, plan, now)
         taken = PLANNING_MARGIN * (now - request.asked_at)
-        self._planning_time = max(self._settings.planning_time, taken, 0.7 * self._planning_time)
-
-        dispatch, job = self._dispatch, request.left_out
-        dispatch.planning_fault, dispatch.needs_review = "", True
-        if (
-            job
-            and job.goal.id in dispatch.book.jobs
-            and not traffic.order.tracks[job.goal.agv].stops
-        ):
-            dispatch.give_up(traffic, job, refusal, now)
+        self._allow_for_planning(max(taken, 0.7 * self._planning_time))
+        self._dispatch.planning_fault, self._dispatch.needs_review = "", True
+        self._dispatch.give_up(traffic, request, refusal, now)
         return True
 
     def postpone(self, request: PlanRequest, cause: str) -> None:
@@ -169,10 +170,11 @@ class Coordinator:
             self._dispatch.needs_plan = True
         self.request = None
 
+    def _allow_for_planning(self, seconds: float) -> None:
+        self._planning_time = max(self._settings.planning_time, min(seconds, LONGEST_PLANNING))
+
     def _survey(self, traffic: Traffic, now: float) -> None:
-        obstacles_changed, tracks_changed = traffic.survey(now)
-        if obstacles_changed or tracks_changed:
-            self._withdraw()
+        if traffic.survey(now):
             self._dispatch.reconsider()
 
     def _is_delayed(self) -> bool:
@@ -180,22 +182,28 @@ class Coordinator:
         return any(abs(leg.arrive - time) > DELAY_SECONDS for leg, time in ends if not leg.done)
 
     def _follow(self, traffic: Traffic, request: PlanRequest, plan: TourPlan, now: float) -> None:
+        """Takes as much of the plan as the events since the request have left possible."""
         order, open_jobs = traffic.order, self._dispatch.book.jobs
-        before = {agv: [leg.target for leg in track.legs] for agv, track in order.tracks.items()}
+        before = {agv: track.way() for agv, track in order.tracks.items()}
+        following = set()
         for agv, jobs in request.jobs.items():
-            track, cut = order.tracks[agv], request.cut[agv]
+            track, cut, served = request.tracks[agv], request.cut[agv], plan.served.get(agv, ())
+            if track is not order.tracks.get(agv) or track.last < cut:
+                continue
+            following.add(agv)
             track.end_at(cut)
-            track.aimless = False
-            for moves, job in zip(plan.served.get(agv, ()), jobs, strict=False):
+            for moves, job in zip(served, jobs, strict=False):
                 if job.goal.id in open_jobs:
                     track.stops.append(PlannedStop(cut + moves, job))
-        order.append(plan.moves, request.tours.layout)
-        order.link(traffic.site.geometry)
-        traffic.outbox.revise(
-            agv
-            for agv, track in order.tracks.items()
-            if before[agv] != [leg.target for leg in track.legs]
-        )
+            if jobs and not served:
+                jobs[0].passed_over = True
+        order.append((move for move in plan.moves if move.agv in following), request.tours.layout)
+        if request.changes == traffic.changes:
+            order.link(traffic.site.geometry)
+        else:
+            traffic.prune()
+        traffic.outbox.revise(agv for agv, way in before.items() if way != order.tracks[agv].way())
         traffic.outbox.refresh(now)
-        lasts = (track.legs[-1] for track in order.tracks.values() if track.legs)
+        tracks = (track for track in order.tracks.values() if track.needed > track.reached)
+        lasts = (track.leg_to(track.needed) for track in tracks)
         self._planned_ends = [(leg, leg.arrive) for leg in lasts]

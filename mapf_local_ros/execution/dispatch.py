@@ -1,10 +1,11 @@
 """Takes each goal through its statuses, from what the traffic shows."""
 
 import math
+from collections import deque
 
 from mapf_local_ros.execution.goals import Goal, GoalBook, GoalStatus, Job, Status
 from mapf_local_ros.execution.obstacles import Blockage
-from mapf_local_ros.execution.requests import goals_ahead
+from mapf_local_ros.execution.requests import PlanRequest, goals_ahead
 from mapf_local_ros.execution.traffic import Traffic
 from mapf_local_ros.model.errors import InfeasibleError, MapfError
 
@@ -21,6 +22,7 @@ class Dispatch:
         self._blocked_timeout = blocked_timeout
         self._left_out: list[Job] = []
         self._next_timeout = math.inf
+        self._stops_dropped = False
 
     def add(self, goal: Goal) -> None:
         job = self.book.add(goal)
@@ -36,8 +38,10 @@ class Dispatch:
         self.book.mark(GoalStatus(job.goal, status, message))
         self.needs_plan |= status is not Status.REACHED
         self.needs_review = True
-        if self.traffic and (track := self.traffic.order.tracks.get(job.goal.agv)):
-            track.drop_stop(job)
+        track = self.traffic.order.tracks.get(job.goal.agv) if self.traffic else None
+        if track and any(stop.job is job for stop in track.stops):
+            track.stops = deque(stop for stop in track.stops if stop.job is not job)
+            self._stops_dropped = True
 
     def serve(self, traffic: Traffic, now: float) -> None:
         """Times the dwell of each AGV that stands on its goal."""
@@ -63,16 +67,25 @@ class Dispatch:
 
     def left_out(self, now: float) -> Job | None:
         """The goal that has waited longest for a place in the plan."""
-        due = (job for job in self._left_out if job.retry_at <= now)
+        jobs = (job for job in self._left_out if job.passed_over or not self.needs_plan)
+        due = (job for job in jobs if job.retry_at <= now)
         return min(due, key=lambda job: job.first_since, default=None)
 
-    def give_up(self, traffic: Traffic, job: Job, refusal: MapfError | None, now: float) -> None:
-        """No plan was found even for this goal alone."""
-        obstacles = traffic.obstacles
-        job.refusal = str(refusal or "found no plan that keeps the AGVs a footprint apart")
-        job.retry_at = now + RETRY_SECONDS
-        if isinstance(refusal, InfeasibleError) and not (obstacles.pins or obstacles.closed_lanes):
-            self.end(job, Status.FAILED, job.refusal)
+    def give_up(
+        self, traffic: Traffic, request: PlanRequest, refusal: MapfError | None, now: float
+    ) -> None:
+        """After a request for one goal alone, if that has still no plan."""
+        job = request.left_out
+        if not job or job.goal.id not in self.book.jobs:
+            return
+        if not (track := traffic.order.tracks.get(job.goal.agv)) or track.stops:
+            return
+        job.refusal = str(refusal or "found no plan that keeps the AGVs apart")
+        if request.changes == traffic.changes:
+            job.retry_at = now + RETRY_SECONDS
+            around = traffic.obstacles.around(track.node)
+            if isinstance(refusal, InfeasibleError) and not (around.agvs or around.closed_lanes):
+                self.end(job, Status.FAILED, job.refusal)
 
     def review(self, now: float) -> None:
         """Gives the first goal of each AGV its status."""
@@ -83,6 +96,9 @@ class Dispatch:
             while (queue := self.book.queue(agv)) and not self._stays(queue[0], now):
                 pass
         self.needs_review = False
+        if self._stops_dropped and self.traffic:
+            self.traffic.prune()  # so that no AGV drives on to a goal that has ended
+        self._stops_dropped = False
 
     def _stays(self, job: Job, now: float) -> bool:
         job.first_since = min(job.first_since, now)
@@ -114,7 +130,7 @@ class Dispatch:
             cause = f"AGV {goal.agv!r} has not reported"
             return GoalStatus(goal, Status.BLOCKED, cause, (goal.agv,)), True
         if track.stops:
-            job.refusal = ""
+            job.refusal, job.passed_over = "", False
             return GoalStatus(goal, Status.ACTIVE), False
         end = track.node_at(track.released)
         if not (
@@ -126,8 +142,8 @@ class Dispatch:
         self._left_out.append(job)
         if not job.refusal:
             return GoalStatus(goal, Status.QUEUED, self.planning_fault), False
-        news = GoalStatus(goal, Status.BLOCKED, job.refusal, tuple(pins), obstacles.closed_lanes)
-        return news, all(pin.failed for pin in pins.values())
+        agvs, lanes, lasting = obstacles.around(end)
+        return GoalStatus(goal, Status.BLOCKED, job.refusal, agvs, lanes), lasting
 
     @staticmethod
     def _blocked(traffic: Traffic, goal: Goal, blockage: Blockage) -> tuple[GoalStatus, bool]:

@@ -16,6 +16,8 @@ from mapf_local_ros.model.layout import Layout, Point
 from mapf_local_ros.model.limits import SPEED_RANGE
 
 SETTLE_SECONDS = 1.0  # for which an AGV must stand off its route before it gets a new one
+CREEP = 0.02  # metres
+CLOCK_RESET = 60.0  # seconds by which a stamp must fall back not to be taken for a late message
 TRAIL = 3  # nodes behind it, on which a pose is taken for a late message
 
 
@@ -49,14 +51,19 @@ class Follower:
         self.stray: Stray | None = None
         self.former: frozenset[Place] = frozenset()
         """What it held before it was given a new route, until it answers that route."""
-        self.squats = False
-        """It was found on a node that another AGV had been released to, or past."""
+        self.former_way: dict[str, str] = {}
+        """The next node after each on the released part of that old route."""
+        self.may_be_under_way = False
+        """It gives only poses, and has not stood still since this coordinator started."""
         self.halted_by = ""
         self.recall: Recall | None = None
         self.committed = 0
         """A waypoint that it has said it cannot stop short of."""
         self.dwell_since: tuple[object, float] | None = None
         self._settings = settings
+        self._stamp = 0.0
+        self._checked_on: Layout | None = None
+        self._closest = math.inf
         self._trail: deque[str] = deque(maxlen=TRAIL)
 
     @property
@@ -75,12 +82,22 @@ class Follower:
         stray = self.stray
         return self.former | stray.sighting.places if stray and stray.believed else self.former
 
-    def hear(self, state: AgvState, now: float) -> None:
+    def hear(self, state: AgvState, now: float) -> bool:
+        """False for a state that is older than one already heard."""
+        if state.stamp and 0 < self._stamp - state.stamp < CLOCK_RESET:
+            return False
+        self._stamp = state.stamp
         self.heard_at, self.failed = now, state.failed
         if SPEED_RANGE[0] <= state.max_speed <= SPEED_RANGE[1]:
             self.progress.speed = state.max_speed
-        if SPEED_RANGE[0] <= state.deceleration:
+        if SPEED_RANGE[0] <= state.deceleration <= SPEED_RANGE[1]:
             self.progress.deceleration = state.deceleration
+        return True
+
+    def next_after(self, node: str) -> str | None:
+        """Where it was released to from this node."""
+        legs = self.track.released_legs() if self.track else ()
+        return next((leg.target for leg in legs if leg.source == node), self.former_way.get(node))
 
     def start(self, track: Track, route_id: str, now: float) -> None:
         self.track, self.route_id, self.version, self.committed = track, route_id, 0, 0
@@ -96,11 +113,11 @@ class Follower:
             return False
         self.stray = None
         if state.route_id == self.route_id or not state.node:
-            self.former = frozenset()
+            self.former, self.former_way = frozenset(), {}
         if legs := [track.advance() for _ in range(sequence - track.reached)]:
             self._trail.extend(leg.source for leg in legs)
             self.progress.arrive(legs, now)
-            self.squats = False
+            self._closest = math.inf
         if state.position and track.released > track.reached:
             leg, tolerance = track.legs[0], self._settings.position_tolerance
             share = share_of_lane(layout, (leg.source, leg.target), state.position, tolerance)
@@ -108,6 +125,10 @@ class Follower:
                 self.progress.metres = None
             else:
                 self.progress.see(share * leg.length, now)
+        elif not state.node and state.position and (end := layout.position(track.node)):
+            gap = math.dist(state.position, end)
+            if gap < self._closest - CREEP:
+                self._closest, self.dwell_since = gap, None  # it is still pulling in
         return True
 
     def take_answer(self, state: AgvState) -> bool:
@@ -145,7 +166,7 @@ class Follower:
         if self.stray and self.stray.believed:
             cause = f"is off its route, {self.stray.sighting.text}"
         elif not track or self.is_lost(layout):
-            cause = "is on a node that the layout no longer has"
+            cause = "holds a node that the layout no longer has"
         elif self.failed:
             cause = "has failed"
         elif self.former:
@@ -167,12 +188,18 @@ class Follower:
         """It could be anywhere."""
         if self.stray and self.stray.believed:
             return self.stray.sighting.unbounded
-        return bool(self.track and self.track.node not in layout.index)
+        if not (track := self.track) or layout is self._checked_on:
+            return False
+        nodes = [track.node, *(leg.target for leg in track.released_legs())]
+        if all(node in layout.index for node in nodes):
+            self._checked_on = layout  # all that is released later will be on it too
+        return layout is not self._checked_on
 
     def next_route(self, track: Track, layout: Layout) -> Route:
         self.version += 1
         released = track.released - track.reached
-        legs = list(islice(track.legs, released + self._settings.route_horizon + 1))
+        shown = min(track.needed - track.reached, released + self._settings.route_horizon + 1)
+        legs = list(islice(track.legs, max(released, shown)))
         departures = [leg.depart for leg in legs]
         arrival = self.progress.arrived_at
         heading = layout.heading(track.came_from or track.node, track.node)

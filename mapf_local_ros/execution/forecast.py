@@ -1,6 +1,5 @@
 """When each leg will be driven, and how much of the plan will be released by a given time."""
 
-import math
 from collections.abc import Mapping
 
 from mapf_local_ros.execution.follower import Follower
@@ -41,14 +40,10 @@ def forecast(order: VisitOrder, followers: Mapping[str, Follower], now: float) -
 def cut_at(order: VisitOrder, followers: Mapping[str, Follower], time: float) -> dict[str, int]:
     """The last waypoint that each AGV needs by then. The legs up to these wait for no others."""
     cut = {agv: track.released for agv, track in order.tracks.items()}
-    # An AGV that has lost its goal had better wait than drive on and then turn back.
-    latest = {
-        agv: -math.inf if track.aimless else time + followers[agv].least_lookahead
-        for agv, track in order.tracks.items()
-    }
+    latest = {agv: time + followers[agv].least_lookahead for agv in cut}
     for leg in order.legs():
         if (
-            leg.sequence == cut[leg.agv] + 1
+            leg.sequence == cut[leg.agv] + 1 <= order.tracks[leg.agv].needed
             and leg.depart <= latest[leg.agv]
             and all(other.done or other.sequence <= cut[other.agv] for other in leg.after)
         ):

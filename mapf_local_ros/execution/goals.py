@@ -55,6 +55,8 @@ class Job:
     due: float = math.inf
     """When it should be reached, by the first plan that served it."""
     cut_off_since: float = math.inf
+    passed_over: bool = False
+    """A plan that could have served it does not."""
     refusal: str = ""
     """Why the last try to plan it alone failed."""
     retry_at: float = -math.inf

@@ -9,7 +9,7 @@ import networkx as nx
 
 from mapf_local_ros.execution.site import Site
 from mapf_local_ros.model.geometry import Place
-from mapf_local_ros.model.layout import Ends, Layout
+from mapf_local_ros.model.layout import UNREACHABLE, Ends, Layout
 
 
 class Pin(NamedTuple):
@@ -40,10 +40,14 @@ class Obstacles:
             dict.fromkeys(self._blockers.keys() & layout.lane_between, True)
         )
 
-    @property
-    def closed_lanes(self) -> tuple[Ends, ...]:
-        open_lanes = self.site.layout.lane_between
-        return tuple(lane for lane in self.site.plant.lane_between if lane not in open_lanes)
+    def around(self, node: str) -> Blockage:
+        """All that lies where lanes lead from this node, and so could be what leaves no room."""
+        plant, open_lanes = self.site.plant, self.site.layout.lane_between
+        steps = plant.steps_from(plant.index[node])
+        lanes = [lane for lane in plant.lane_between if steps[plant.index[lane[0]]] < UNREACHABLE]
+        agvs = tuple(dict.fromkeys(agv for lane in lanes for agv in self._blockers.get(lane, ())))
+        closed = tuple(lane for lane in lanes if lane not in open_lanes)
+        return Blockage(agvs, closed, all(self.pins[agv].failed for agv in agvs))
 
     def blockage(self, agv: str, source: str, target: str) -> Blockage:
         """On the way with the fewest obstacles. The plant must have a way."""

@@ -40,9 +40,11 @@ class PlanRequest:
     """Behind the stops of each tour."""
     cut: Mapping[str, int]
     """The waypoint at which each tour starts."""
+    tracks: Mapping[str, Track]
+    changes: int
+    """Those that the traffic had counted by then."""
     left_out: Job | None
     asked_at: float
-    due: float
 
 
 def goals_ahead(fleet_size: int) -> int:
@@ -82,7 +84,18 @@ def make_request(
         first_problem = problem.in_steps(starts, _next_goals(problem, jobs))
     elif left_out:
         first_problem = problem.in_steps(rest.ends(problem), {left_out.goal.agv: left_out.node})
-    return PlanRequest(purpose, problem, rest, first_problem, jobs, cut, left_out, now, due)
+    return PlanRequest(
+        purpose,
+        problem,
+        rest,
+        first_problem,
+        jobs,
+        cut,
+        dict(order.tracks),
+        traffic.changes,
+        left_out,
+        now,
+    )
 
 
 def _in_reach(usable: Layout, node: str, jobs: list[Job], planned: int) -> list[Job]:
@@ -106,25 +119,18 @@ def _due(track: Track, stop: PlannedStop, now: float) -> float:
 def _tour(
     traffic: Traffic, agv: str, cut: int, jobs: list[Job], due: float, now: float, start: float
 ) -> Tour:
-    follower, track, usable = (
-        traffic.followers[agv],
-        traffic.order.tracks[agv],
-        traffic.obstacles.usable,
-    )
+    follower, track = traffic.followers[agv], traffic.order.tracks[agv]
     node, leg = track.node_at(cut), track.leg_to(cut) if cut > track.reached else None
-    stops = [TourStop(job.node, job.goal.dwell) for job in jobs]
-    if follower.squats and not leg and all(stop.node == node for stop in stops):
-        exits = usable.successors[usable.index[node]]
-        stops += [TourStop(usable.name(exit)) for exit in exits[:1]]  # another AGV waits to pass
     ready = (leg.arrive if leg else now) + dwells(follower, track, now).get(cut, 0.0)
     return Tour(
         node,
-        tuple(stops),
+        tuple(TourStop(job.node, job.goal.dwell) for job in jobs),
         follower.progress.speed,
         follower.progress.pace,
         ready=max(0.0, ready - start),
         came_from=leg.source if leg else track.came_from,
         due=due,
+        must_leave=track.must_leave and not leg,
     )
 
 
@@ -136,7 +142,17 @@ def _next_goals(problem: TourProblem, jobs: Mapping[str, Sequence[Job]]) -> dict
 
     takers: dict[str, str] = {}
     for agv in sorted(problem.tours, key=seniority):
-        for stop in problem.tours[agv].stops[:1]:
-            if not problem.geometry.in_conflict([stop.node], takers):
-                takers.setdefault(stop.node, agv)
+        tour = problem.tours[agv]
+        for node in [stop.node for stop in tour.stops[:1]] or _way_out(problem, tour):
+            if not problem.geometry.in_conflict([node], takers):
+                takers.setdefault(node, agv)
     return {agv: node for node, agv in takers.items()}
+
+
+def _way_out(problem: TourProblem, tour: Tour) -> list[str]:
+    """For an AGV that must leave: a neighbour, if possible a free one."""
+    if not tour.must_leave:
+        return []
+    layout, taken = problem.layout, {each.start for each in problem.tours.values()}
+    exits = map(layout.name, layout.successors[layout.index[tour.start]])
+    return sorted(exits, key=taken.__contains__)[:1]

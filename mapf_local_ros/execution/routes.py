@@ -42,3 +42,5 @@ class AgvState:
     failed: bool = False
     recall_version: int = 0
     stops_at: int = 0
+    stamp: float = 0.0
+    """By the vehicle's clock; 0 if it gives none."""

@@ -12,9 +12,12 @@ from mapf_local_ros.execution.routes import AgvState
 from mapf_local_ros.execution.settings import TrafficSettings
 from mapf_local_ros.execution.site import Site
 from mapf_local_ros.execution.visit_order import Track, VisitOrder
+from mapf_local_ros.model.errors import InputError
 from mapf_local_ros.model.geometry import Place, ends_of
+from mapf_local_ros.model.limits import MAX_AGVS
 from mapf_local_ros.model.tours import TourMove
 
+STARTING_SECONDS = 10.0  # in which a new AGV may be driving for the coordinator before this one
 FORGET_SECONDS = 10.0  # of silence, from an id that has never named a place on the layout
 
 
@@ -31,6 +34,9 @@ class Traffic:
         self._settings = settings
         self._route_numbers = itertools.count(1)
         self._tracks_changed = False
+        self._started = math.inf
+        self.changes = 0
+        """Counts those to the obstacles and the fleet."""
         self._removed: dict[str, float] = {}
 
     def report(self, state: AgvState, now: float) -> None:
@@ -39,8 +45,13 @@ class Traffic:
             if abs(now - self._removed.get(state.agv, math.inf)) < SETTLE_SECONDS:
                 return  # it was sent before the AGV left
             self._removed.pop(state.agv, None)
+            if len(self.followers) == MAX_AGVS:
+                raise InputError(f"ignored AGV {state.agv!r}: {MAX_AGVS:,} AGVs are the limit")
             follower = self.followers[state.agv] = Follower(state.agv, self._settings, now)
-        follower.hear(state, now)
+            self._started = min(self._started, now)
+            follower.may_be_under_way = not state.node and now < self._started + STARTING_SECONDS
+        if not follower.hear(state, now):
+            return
         was_astray = follower.stray and follower.stray.believed
         if follower.follow(state, self.site.layout, now):
             if follower.take_answer(state):
@@ -56,11 +67,14 @@ class Traffic:
         if self.followers.pop(agv).track:
             self.order.remove(agv)
         self.outbox.forget(agv)
+        self._removed = {
+            each: at for each, at in self._removed.items() if now - at < SETTLE_SECONDS
+        }
         self._removed[agv] = now
         self._tracks_changed = True
 
-    def survey(self, now: float) -> tuple[bool, bool]:
-        """Takes stock after events. Returns whether the obstacles changed, and the tracks."""
+    def survey(self, now: float) -> bool:
+        """Takes stock after events. Returns whether the obstacles or the fleet have changed."""
         layout = self.site.layout
         self._protect()
         pins = {agv: pin for agv, each in self.followers.items() if (pin := each.pin(layout, now))}
@@ -73,18 +87,22 @@ class Traffic:
                 del self.followers[agv], pins[agv]
                 self.lost.remove(agv)
 
-        before, tracks_changed = self.obstacles, self._tracks_changed
-        changed = self.site is not before.site or pins != before.pins
-        if changed:
+        if self.site is not self.obstacles.site or pins != self.obstacles.pins:
             self.obstacles = Obstacles(self.site, pins)
-        if changed or tracks_changed:
-            ends = {agv: track.last for agv, track in self.order.tracks.items()}
-            tracks_changed |= self.order.prune(self.obstacles.usable, self.site.geometry, pins)
-            self.outbox.revise(agv for agv in ends if self.order.tracks[agv].last != ends[agv])
+        elif not self._tracks_changed:
+            return False
         self._tracks_changed = False
-        return changed, tracks_changed
+        self.changes += 1
+        self.prune()
+        return True
 
-    def release(self, now: float, cut: Mapping[str, int], due: float) -> None:
+    def prune(self) -> None:
+        tracks = self.order.tracks
+        ends = {agv: track.needed for agv, track in tracks.items()}
+        self.order.prune(self.obstacles.usable, self.site.geometry, self.obstacles.pins)
+        self.outbox.revise(agv for agv in ends if tracks[agv].needed != ends[agv])
+
+    def release(self, now: float, cut: Mapping[str, int]) -> None:
         """Keeps each AGV's lookahead released, as far as the way is clear.
 
         A plan that begins at `cut` is awaited. An AGV passes that only if it would have to brake.
@@ -101,8 +119,7 @@ class Traffic:
                 whole = pace * progress.full_speed_seconds(each)
                 ahead += whole if number else progress.seconds_left(each, now, pace)
             while leg and ahead < follower.lookahead:
-                can_wait = ahead >= follower.least_lookahead or (track.aimless and now <= due)
-                if leg.sequence > cut.get(agv, track.last) and can_wait:
+                if leg.sequence > cut.get(agv, track.last) and ahead >= follower.least_lookahead:
                     break
                 if track.released == track.reached:
                     progress.set_off(now)
@@ -114,39 +131,49 @@ class Traffic:
     def _find(self, follower: Follower, state: AgvState, now: float) -> None:
         """For an AGV that is new or off its route."""
         sighting = sight(self.site, state, self._settings.position_tolerance)
-        if state.driving and state.route_id and not state.route_id.startswith(f"{self._name}-"):
+        unknown_route = state.route_id and not state.route_id.startswith(f"{self._name}-")
+        lane = state.node, follower.next_after(state.node) or ""
+        if state.driving and unknown_route and not state.failed:
             text = "driving a route that this planner does not know"
             sighting = sighting._replace(text=text, spot=None, unbounded=True)
-        is_new = not follower.track and not follower.stray
+        elif follower.may_be_under_way:
+            sighting = sighting._replace(unbounded=True)
+        elif lane in self.site.layout.lane_between:  # it may have stopped on the way there
+            sighting = sighting._replace(spot=lane)
+        at_once = not follower.track and not follower.stray and state.node
         stray = follower.stray_to(sighting, state, self.site.layout, now)
-        settled = now - stray.since >= SETTLE_SECONDS or (is_new and isinstance(sighting.spot, str))
-        if sighting.spot and settled and self._is_free(sighting.spot, follower):
-            self._place(follower, sighting.spot, now)
+        if at_once or now - stray.since >= SETTLE_SECONDS:
+            follower.may_be_under_way = False
+            if sighting.spot and self._is_free(sighting.spot, follower):
+                self._place(follower, sighting.spot, now)
 
     def _is_free(self, spot: Place, follower: Follower) -> bool:
-        """Others may have been released to a node, since they are halted until it is left."""
-        nodes = set(ends_of(spot))
-        lane = () if isinstance(spot, str) else self.site.geometry.needs(*spot)
+        """Others may hold a node that they are not on, since they are halted until it is left."""
+        wanted = {spot} if isinstance(spot, str) else {*spot, *self.site.geometry.needs(*spot)}
         for other in self.followers.values():
-            taken: set[Place] = set(other.claims)
-            if other.track:
-                taken |= other.track.held() if lane else {other.track.node}
-            if other is not follower and not taken.isdisjoint(nodes.union(lane)):
+            taken: set[Place] = set()
+            if not isinstance(spot, str):
+                taken = other.track.held() | other.claims if other.track else set(other.claims)
+            elif other.stray and other.stray.believed:
+                taken = set(other.stray.sighting.places)
+            elif other.track:
+                taken = {other.track.node}
+            if other is not follower and not taken.isdisjoint(wanted):
                 return False
         return True
 
     def _place(self, follower: Follower, spot: Place, now: float) -> None:
         agv = follower.agv
-        if follower.track:
+        if old := follower.track:
             # Late messages could have misled us, but a vehicle takes a route only where it stands.
-            follower.former |= follower.track.held()
+            follower.former |= old.held()
+            follower.former_way |= {leg.source: leg.target for leg in old.released_legs()}
             self.order.remove(agv)
-        track = self.order.tracks[agv] = Track(ends_of(spot)[0])
+        track = self.order.tracks[agv] = Track(ends_of(spot)[0], must_leave=isinstance(spot, str))
         if not isinstance(spot, str):
             self.order.append([TourMove(agv, *spot)], self.site.layout)
             track.released = 1
         follower.start(track, f"{self._name}-{next(self._route_numbers)}", now)
-        follower.squats = isinstance(spot, str)
         self._tracks_changed = True
         self.outbox.send(agv)
 
@@ -154,10 +181,11 @@ class Traffic:
         """Recalls releases over closed lanes, and halts those that lead to an AGV off its route."""
         hazards: dict[Place, set[str]] = {}
         for agv, follower in self.followers.items():
-            if follower.stray or follower.former or follower.squats:
-                squat = [follower.track.node] if follower.squats and follower.track else []
-                for place in (*follower.claims, *squat):
+            if follower.stray or follower.former:
+                for place in follower.claims:
                     hazards.setdefault(place, set()).add(agv)
+            if follower.track and follower.track.must_leave:
+                hazards.setdefault(follower.track.node, set()).add(agv)
         quiet = not (hazards or self._tracks_changed) and self.site is self.obstacles.site
         endangering: set[str] = set()
         for agv, track in self.order.tracks.items():
@@ -173,8 +201,8 @@ class Traffic:
             if halted_by != follower.halted_by:
                 follower.halted_by = halted_by
                 self.outbox.send(agv)
-        for agv in set().union(*hazards.values()) - endangering:
-            self.followers[agv].squats = False
+        for agv in (set().union(*hazards.values()) - endangering) & self.order.tracks.keys():
+            self.order.tracks[agv].must_leave = False
 
     def _first_danger(
         self, agv: str, track: Track, hazards: Mapping[Place, set[str]]

@@ -49,8 +49,10 @@ class Track:
     stops: deque[PlannedStop] = field(default_factory=deque)
     """For the first of the AGV's goals, in their order."""
     came_from: str | None = None
-    aimless: bool = False
-    """The stop that its legs led to is gone."""
+    must_leave: bool = False
+    """It was found on a node that another AGV had been released to, or past."""
+    needed: int = 0
+    """The legs beyond this serve no goal of any AGV. They show a way on, and are not released."""
 
     @property
     def last(self) -> int:
@@ -65,6 +67,9 @@ class Track:
     def released_legs(self) -> Iterator[Leg]:
         return islice(self.legs, self.released - self.reached)
 
+    def way(self) -> list[str]:
+        return [leg.target for leg in islice(self.legs, max(0, self.needed - self.reached))]
+
     def held(self) -> set[Place]:
         places: set[Place] = {self.node}
         for leg in self.released_legs():
@@ -73,7 +78,7 @@ class Track:
 
     def next_clear_leg(self) -> Leg | None:
         """The first unreleased leg, if neither a goal nor another AGV comes before it."""
-        if self.released == self.last or (self.stops and self.stops[0].sequence <= self.released):
+        if self.released >= self.needed or (self.stops and self.stops[0].sequence <= self.released):
             return None
         leg = self.leg_to(self.released + 1)
         return leg if all(other.done for other in leg.after) else None
@@ -81,6 +86,7 @@ class Track:
     def advance(self) -> Leg:
         leg = self.legs.popleft()
         leg.done, leg.after = True, ()
+        self.must_leave = False
         self.came_from, self.node, self.reached = self.node, leg.target, leg.sequence
         return leg
 
@@ -88,11 +94,8 @@ class Track:
         while self.last > sequence:
             self.legs.pop().done = True
         while self.stops and self.stops[-1].sequence > sequence:
-            self.drop_stop(self.stops[-1].job)
-
-    def drop_stop(self, job: Job) -> None:
-        self.aimless |= bool(self.stops) and self.stops[0].job is job
-        self.stops = deque(stop for stop in self.stops if stop.job is not job)
+            self.stops.pop()
+        self.needed = min(self.needed, sequence)
 
 
 class VisitOrder:
@@ -120,18 +123,17 @@ class VisitOrder:
             track.legs.append(leg)
             self._legs.append(leg)
 
-    def prune(self, usable: Layout, geometry: Geometry, pinned: Collection[str]) -> bool:
-        """Drops the unreleased legs that would wait for ever. Returns whether there were any."""
+    def prune(self, usable: Layout, geometry: Geometry, pinned: Collection[str]) -> None:
+        """Drops the unreleased legs that would wait for ever."""
         tracks = self.tracks
         ends = {agv: track.node_at(track.released) for agv, track in tracks.items()}
-        replay, legs = Replay(usable, geometry, ends), self.legs()
-        for leg in legs:
+        replay = Replay(usable, geometry, ends)
+        for leg in self.legs():
             if leg.done or leg.sequence <= tracks[leg.agv].released:
                 continue
             if leg.agv in pinned or replay.move(leg.agv, leg.source, leg.target):
                 tracks[leg.agv].end_at(leg.sequence - 1)
         self.link(geometry)
-        return len(self._legs) < len(legs)
 
     def link(self, geometry: Geometry) -> None:
         """Tells each unreleased leg which legs clear its way."""
@@ -148,3 +150,17 @@ class VisitOrder:
             if leg.sequence <= released[leg.agv]:
                 leg.after = ()
             cleared_by[leg.source] = leg
+        self.find_needed()
+
+    def find_needed(self) -> None:
+        tracks = self.tracks
+        for track in tracks.values():
+            least = min(track.last, track.reached + track.must_leave)
+            track.needed = max(
+                track.released, least, track.stops[-1].sequence if track.stops else 0
+            )
+        for leg in reversed(self.legs()):
+            if leg.after and leg.sequence <= tracks[leg.agv].needed:
+                for other in leg.after:
+                    if not other.done and other.sequence > tracks[other.agv].needed:
+                        tracks[other.agv].needed = other.sequence

@@ -38,13 +38,14 @@ def read_text(file: FileName, encoding: str | None = None) -> str:
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        if encoding or (text := _as_western(data)) is None:
+        if encoding or (western := _as_western(data)) is None:
             encoding = encoding or "utf-8"
             line = data[: error.start].decode(encoding, errors="replace").count("\n") + 1
             raise InputError(
                 f"{file}:{line}: byte {data[error.start]:#04x} is not {encoding.upper()} "
                 "text; save the file as UTF-8, or name its code page with convert --encoding"
             ) from error
+        text = western
         logging.getLogger("mapf_local_ros").warning("%s: is not UTF-8; read as Windows-1252", file)
     except (LookupError, ValueError):
         raise InputError(f"{file}: the encoding {encoding!r} is not known") from None

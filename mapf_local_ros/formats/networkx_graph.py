@@ -50,11 +50,11 @@ def _id(node: Hashable) -> str:
 
 
 def _position(node: Hashable, about: Mapping[str, Any]) -> Point | None:
-    is_cell = isinstance(node, tuple) and all(isinstance(each, numbers.Real) for each in node)
+    is_cell = isinstance(node, tuple) and len(node) == 2 and all(isinstance(each, numbers.Real) for each in node)
     given = about.get("pos", node if is_cell else None)
     if "x" in about or "y" in about:
         given = about.get("x"), about.get("y")
-    if given is None or (given is node and len(given) != 2):
+    if given is None:
         return None
     if isinstance(given, str) or not hasattr(given, "__len__") or len(given) != 2:
         raise InputError(f"node {node!r}: pos must be x and y, not {given!r}")

@@ -72,6 +72,7 @@ def _native_problem(problem: TourProblem) -> _native.TourProblem:
         for other in others
         if place in places and other in places
     ]
+    awkward = problem.geometry.near if problem.plant else ()
     pairs = np.array(near, dtype=np.int32).reshape(-1, 2)
     tours = [
         (
@@ -83,6 +84,7 @@ def _native_problem(problem: TourProblem) -> _native.TourProblem:
             index.get(tour.came_from or "", -1),
             tour.stays,
             tour.due,
+            tour.must_leave,
         )
         for tour in problem.tours.values()
     ]
@@ -92,5 +94,8 @@ def _native_problem(problem: TourProblem) -> _native.TourProblem:
         pairs[:, 1],
         tours,
         [problem.free_from.get(node, 0.0) for node in index],
-        [(layout.component[node], plant.component[node]) for node in range(len(index))],
+        [
+            (layout.component[node], plant.component[node], name in awkward)
+            for name, node in index.items()
+        ],
     )

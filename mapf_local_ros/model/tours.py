@@ -32,6 +32,8 @@ class Tour:
     stays: bool = False
     due: float = math.inf
     """When it should be at its first stop. If that is ever, the stop comes before all new ones."""
+    must_leave: bool = False
+    """Another AGV waits for its start."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +44,10 @@ class TourProblem:
     free_from: Mapping[str, float] = field(default_factory=dict)
     """When earlier moves will have cleared these nodes."""
     plant: Layout | None = None
-    """The layout with every lane open, if some are closed only for now."""
+    """For a fleet that will get more goals: the layout with every lane open.
+
+    AGVs then rest where they keep no other from any place, so that they cannot jam each other.
+    """
 
     def in_steps(self, starts: Mapping[str, str], goals: Mapping[str, str]) -> Problem | None:
         """None if AGVs stand where the rules forbid them together."""

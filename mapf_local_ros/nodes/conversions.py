@@ -194,7 +194,7 @@ def state_to_msg(state: AgvState) -> msg.AgvState:
     )
 
 
-def state_from_msg(state: msg.AgvState) -> AgvState:
+def state_from_msg(state: msg.AgvState, stamp: float = 0.0) -> AgvState:
     position, heading = pose_from_msg(state.pose)
     unset = position == (0, 0) and state.node
     usable = math.isfinite(heading) and all(abs(each) <= MAX_METRES for each in position)
@@ -212,6 +212,7 @@ def state_from_msg(state: msg.AgvState) -> AgvState:
         state.failed,
         state.recall_version,
         state.stops_at,
+        stamp,
     )
 
 

@@ -137,11 +137,13 @@ class Planner:
 
     def _on_states(self, messages: list[msg.FleetState]) -> None:
         now = self._runtime.now()
-        for state in (state for message in messages for state in message.agvs):
-            if state.agv_id:
-                self._coordinator.report(conversions.state_from_msg(state), now)
-            else:
-                self._runtime.log.error("ignored a state with no agv_id", throttle_duration_sec=5.0)
+        for message in messages:
+            stamp = conversions.time_from_msg(message.header.stamp)
+            for state in message.agvs:
+                try:
+                    self._coordinator.report(conversions.state_from_msg(state, stamp), now)
+                except InputError as error:
+                    self._runtime.log.error(f"fleet_state: {error}", throttle_duration_sec=5.0)
         # Many small messages share an update.
         if time.monotonic() > self._updated_at + TICK_SECONDS / 2:
             self._publish_news()

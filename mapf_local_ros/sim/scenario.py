@@ -8,7 +8,7 @@ from mapf_local_ros.execution.goals import LONGEST_DWELL, Goal
 from mapf_local_ros.model.errors import InputError, ItemError
 from mapf_local_ros.model.geometry import geometry_of
 from mapf_local_ros.model.layout import Ends, Layout
-from mapf_local_ros.model.limits import MAX_AGVS
+from mapf_local_ros.model.limits import MAX_AGVS, SPEED_RANGE
 from mapf_local_ros.model.problem import DEFAULT_SPEED, Agv, placed_fleet
 
 AGV_EVENTS = ("stall", "silence", "fail", "recover", "place", "leave")
@@ -84,6 +84,9 @@ class Scenario:
                 placed_fleet(layout, [Agv(agv.id, agv.start, None, agv.max_speed)])
             except ItemError as error:
                 raise ItemError((*place, *error.place[2:]), error.cause) from None
+            if agv.acceleration and not SPEED_RANGE[0] <= agv.acceleration <= SPEED_RANGE[1]:
+                cause = "must be 0, or from {:g} to {:g}".format(*SPEED_RANGE)
+                raise ItemError((*place, "acceleration"), cause)
             if agv.id in ids:
                 raise ItemError(place, f"the id {agv.id!r} is used twice")
             ids.add(agv.id)
@@ -142,7 +145,8 @@ def scenario_agvs(agvs: Iterable[Agv]) -> list[ScenarioAgv]:
 
 def random_fleet(layout: Layout, count: int, seed: int, footprint: float = 0.0) -> list[Agv]:
     """Starts that can be held at once, and such goals, in the largest strongly connected part."""
-    names = [layout.name(node) for node in sorted(max(layout.components, key=len))]
+    main = max(layout.components, key=len)
+    names = [layout.name(node) for node in sorted(main)]
     if not 1 <= count <= len(names) - 2:
         raise InputError(
             f"cannot place {count} AGVs: this layout has room for 1 to {max(0, len(names) - 2)}, "

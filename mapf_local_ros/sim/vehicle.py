@@ -75,7 +75,12 @@ class Vehicle:
     @property
     def state(self) -> AgvState:
         agv = self.agv
-        state = AgvState(agv.id, max_speed=agv.max_speed, deceleration=agv.acceleration)
+        state = AgvState(
+            agv.id,
+            max_speed=agv.max_speed,
+            deceleration=agv.acceleration,
+            stamp=self._time + INSTANT,
+        )
         state.position, state.heading, state.failed = (
             self.position,
             self.heading or 0.0,
@@ -103,7 +108,12 @@ class Vehicle:
         elif route.version <= self._version:
             return
         self._version, self._halted = route.version, route.halt
-        self._released = {each.sequence: each for each in route.waypoints[: route.released]}
+        # By its pose it may be taken for past waypoints that it has yet to reach.
+        first = route.waypoints[0].sequence if route.waypoints else 0
+        passed = [each for at, each in self._released.items() if self._waypoint < at < first]
+        self._released = {
+            each.sequence: each for each in (*passed, *route.waypoints[: route.released])
+        }
         self._stretches = list(self._ahead())
         self._last, self._recall_version = self._waypoint + len(self._stretches), 0
         if route.recalled and not self.agv.pose_only:  # which could not tell that it gave them back

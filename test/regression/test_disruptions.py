@@ -5,6 +5,8 @@ from dataclasses import replace
 import pytest
 
 from mapf_local_ros import Event, Layout, ScenarioGoal, Status
+from mapf_local_ros.execution.coordinator import Coordinator
+from mapf_local_ros.execution.settings import TrafficSettings
 from support.running import Plant, agv, drawn
 
 # Two ways from A to G, of which the upper is shorter.
@@ -23,6 +25,7 @@ FORK = drawn("ABCDE ..P..", "A-B-C-D-E C-P", cell=4)
     ],
 )
 def test_the_others_go_round_an_agv_that_stands_and_it_goes_on_later(events, cause, pose_only):
+    events = [replace(event, at=event.at + pose_only) for event in events]  # it first stands by
     plant = Plant(TWO_WAYS, [agv("CT", pose_only=pose_only), agv("RS")], events).until(90)
     assert (plant.status("r/1"), "V" in plant.way("r")) == (Status.REACHED, True)
     assert plant.news("c/1").message == f"AGV 'c' {cause}"
@@ -107,3 +110,90 @@ def test_an_agv_put_down_in_front_of_another_halts_it_and_nobody_else(at):
     assert plant.routes["a"].halt == (at > 4.5)
     assert plant.finish().all_reached()
     assert plant.ended_at("x/1") == pytest.approx(16.5)
+
+
+def test_a_lane_that_flaps_elsewhere_keeps_no_plan_from_being_taken():
+    events = [Event(at, "open" if at % 2 else "close", ("X", "Y")) for at in range(60)]
+    plant = Plant(ONE_WAY, [agv("A", goals=[ScenarioGoal("G", at=5)])], events)
+    plant.planning_time = 1.5
+    assert plant.finish().ended_at("a/1") < 30
+
+
+def test_a_silent_agv_elsewhere_keeps_no_hopeless_goal_waiting():
+    goals = [ScenarioGoal("G", at=20), ScenarioGoal("B")]
+    plant = Plant(
+        ONE_WAY, [agv("A", goals=goals), agv("G"), agv("X")], [Event(1, "silence", "x", 99)]
+    )
+    assert (plant.until(60).status("a/1"), plant.status("a/2")) == (Status.FAILED, Status.REACHED)
+
+
+def test_two_agvs_may_be_carried_to_each_others_nodes():
+    agvs = [agv(start, goals=[ScenarioGoal(goal, at=10)]) for start, goal in ("AF", "GB")]
+    events = [Event(3, "place", "a", node="G"), Event(3, "place", "g", node="A")]
+    assert Plant(ONE_WAY, agvs, events).finish().all_reached()
+
+
+@pytest.mark.parametrize("lanes", ["A>B>C>D>F>A C-E", "C-E A>B>C>D>F>A"])
+@pytest.mark.parametrize("trip", ["A", "AB"])
+def test_an_agv_put_down_in_the_way_leaves_by_any_exit(lanes, trip):
+    layout = drawn("..E. ABCD .F..", lanes, cell=4)
+    assert (
+        Plant(layout, f"BD E {trip}", [Event(1.5, "place", "a", node="C")]).finish().all_reached()
+    )
+
+
+def test_a_new_layout_may_lack_a_node_that_is_released():
+    plant = Plant(ONE_WAY, "AG XY", [Event(2, "silence", "a", 2)]).until(2.5)
+    lanes = [lane for lane in ONE_WAY.lanes if "C" not in (lane.source, lane.target)]
+    plant.coordinator.set_layout(Layout([node for node in ONE_WAY.nodes if node.id != "C"], lanes))
+    assert "no longer has" in plant.until(3.5).news("x/1").message
+
+
+def test_a_vehicle_that_restarts_between_nodes_goes_on():
+    plant = Plant(ONE_WAY, "AG", [Event(3.3, "silence", "a", 0.7)]).until(3.9)
+    vehicle = plant.vehicles["a"]
+    assert (vehicle.node, vehicle.target) == ("B", "C")
+    vehicle.route_id, vehicle._stretches, vehicle._waypoint, vehicle._last = "", [], 0, 0
+    assert plant.finish().all_reached()
+
+
+def test_a_vehicle_that_old_states_had_halted_between_nodes_goes_on():
+    plant = Plant(ONE_WAY, "AG")
+    first, states = replace(plant.vehicles["a"].state, stamp=0), plant.floor.states
+    plant.until(4).floor.states = lambda: [first]
+    plant.until(5.5).floor.states = states
+    assert plant.finish().all_reached()
+
+
+def test_an_old_pose_is_not_taken_for_a_return():
+    layout = drawn("DABC", "D-A-B-C", cell=4)
+    plant = Plant(layout, [agv("ABD", pose_only=True), agv("C", goals=[ScenarioGoal("B", at=3)])])
+    first = plant.vehicles["a"].state
+    while plant.vehicles["a"].target != "A":
+        plant.until(plant.floor.time + 0.1)
+    plant.coordinator.report(first, plant.floor.time)
+    assert plant.until(plant.floor.time + 1).released("c") == "C"
+    assert plant.finish().all_reached()
+
+
+def restart(plant):
+    plant.coordinator = Coordinator("second", TrafficSettings(footprint=0.8))
+    plant.coordinator.set_layout(plant.layout)
+
+
+@pytest.mark.parametrize("at", [1.6, 2.0, 2.4, 2.8, 3.0])
+@pytest.mark.parametrize("pose_only", [False, True])
+def test_a_new_coordinator_releases_nothing_across_an_old_route(at, pose_only):
+    layout = drawn("..X.. ABCDE ..Y..", "A>B>C>D>E X>C>Y")
+    other = agv("X", max_speed=1.5, goals=[ScenarioGoal("Y", at=at + 0.1)])
+    plant = Plant(layout, [agv("AE", pose_only=pose_only, max_speed=1.5), other]).until(at)
+    restart(plant)
+    assert plant.until(20).way("x") == "XCY"
+    assert plant.floor.watch.nearest > 1.9
+
+
+def test_a_failed_agv_on_an_old_route_blocks_only_its_own_lanes():
+    agvs = [agv("A", goals=[ScenarioGoal("G", at=10)]), agv("XY")]
+    plant = Plant(ONE_WAY, agvs, [Event(1.5, "fail", "x")]).until(5)
+    restart(plant)
+    assert plant.until(40).way("a") == "ABCDEFG"

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import pytest
 
-from mapf_local_ros import Event, ScenarioGoal, Status
+from mapf_local_ros import Event, Layout, Node, ScenarioGoal, Station, Status, Zone
 from mapf_local_ros.execution.requests import Purpose
 from support.problems import layout_of
 from support.running import QUICK, Plant, agv, drawn
@@ -139,3 +139,45 @@ def test_an_agv_that_is_slower_than_it_says_loses_its_turn():
 def test_a_footprint_is_kept_where_the_graph_alone_would_allow_contact(layout, trips):
     plant = Plant(layout, trips, delay=1, footprint=0.45 if "B" in layout.index else 0.8).finish()
     assert plant.all_reached()
+
+
+def test_agvs_do_not_come_to_rest_where_they_jam_each_other_for_good():
+    lower = [Node(name, (4 * number, 0)) for number, name in enumerate("ABC")]
+    upper = [Node(name, (4 * number, 0.5)) for number, name in enumerate("FED")]
+    ends = [Node("U", (-3, 3)), Node("V", (-3, -3)), Node("X", (11, -3)), Node("Y", (11, 3))]
+    layout = Layout(lower + upper + ends, layout_of("V>A>B>C>X>Y>D>E>F>U>V").lanes)
+    later = [ScenarioGoal("E"), ScenarioGoal("U", at=99)]
+    plant = Plant(layout, [agv("VA", dwell=5), agv("Y", goals=later)]).finish()
+    assert plant.all_reached()
+
+
+def test_an_agv_stays_on_its_last_goal_beside_a_lane_until_that_is_needed():
+    layout = drawn("W.X.E ..Y..", "W-E X-Y")
+    plant = Plant(layout, [agv("YX"), agv("W", goals=[ScenarioGoal("E", at=50)])]).until(49)
+    assert (plant.way("y"), len(plant.routes["y"].waypoints)) == ("YX", 1)
+    assert plant.finish().way("y") == "YXY"
+
+
+def test_a_vehicle_that_gives_only_poses_dwells_once_it_stands_and_passes_a_lane_of_no_length():
+    nodes = [Node("A", (0, 0)), Node("B", (3, 0)), Node("C", (3, 0)), Node("D", (6, 0))]
+    layout = Layout(nodes, layout_of("A-B-C-D").lanes)
+    plant = Plant(layout, [agv("ADA", dwell=5, pose_only=True, max_speed=0.2)]).finish()
+    assert plant.longest_stop("a") == pytest.approx(5, abs=0.25)
+    assert plant.all_reached()
+
+
+def test_a_goal_may_name_a_station_and_takes_a_node_of_it_that_is_open():
+    layout = Layout(BAY.nodes, BAY.lanes, stations=[Station("dock", ("E", "P"))])
+    goals = [ScenarioGoal("dock")]
+    assert Plant(layout, [agv("A", goals=goals)]).finish().way("a") == "ABCP"
+    assert (
+        Plant(layout, [agv("A", goals=goals)], [Event(1, "close", ("C", "P"))]).finish().way("a")
+        == "ABCDE"
+    )
+
+
+def test_a_zone_takes_one_agv_at_a_time():
+    layout = Layout(LONG.nodes, LONG.lanes, [Zone("z", ("E", "F"), (("Y", "X"),))])
+    visits = Plant(layout, "AL XY", footprint=0).finish().floor.run().visits
+    entered, left = visits["a"][3].depart, visits["a"][6].arrive
+    assert visits["x"][1].arrive <= entered or left <= visits["x"][0].depart

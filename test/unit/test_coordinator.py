@@ -200,14 +200,14 @@ def test_an_agv_on_a_node_that_a_new_layout_lacks_halts_all_releases():
     assert (desk.released("a"), desk.statuses["a"].blocked_by) == ("A", ("x",))
 
 
-def test_an_invalid_or_overtaken_plan_is_never_driven():
+def test_an_invalid_plan_is_refused_and_an_outdated_one_is_cut_short():
     desk = Desk("A>B>C", "A")
     desk.coordinator.add_goal(Goal("a", "a", "C"))
     request = desk.coordinator.request_plan(0)
     with pytest.raises(InvalidPlanError):
         desk.coordinator.accept(request, TourPlan([TourMove("a", "A", "C")]), 0)
     desk.coordinator.report(AgvState("late", "B"), 0)
-    assert not desk.answer(request)
+    desk.answer(request)
     desk.look(plan=False)
     assert desk.released("a") == "A"
 
@@ -281,6 +281,7 @@ def test_a_pose_is_placed_on_its_node_or_along_its_lane(state, released):
 def test_a_pose_frees_the_node_behind_only_within_the_tolerance_of_the_next():
     desk = Desk(ROW)
     desk.states["p"] = pose(0, 0)
+    desk.look()
     desk.coordinator.add_goal(Goal("p", "p", "B"))
     for x, status in (0, Status.ACTIVE), (3.7, Status.ACTIVE), (3.8, Status.REACHED):
         desk.states["p"] = pose(x, 0)
@@ -293,4 +294,5 @@ def test_a_pose_off_the_lanes_blocks_those_within_a_footprint(y, status):
     desk = Desk(ROW, "AD XY", footprint=1.0)
     desk.states["p"] = pose(6, y)
     desk.look()
+    desk.look(1)
     assert (desk.status("a"), desk.status("x")) == (status, Status.ACTIVE)
