@@ -161,9 +161,9 @@ def _guarantee(geometry: Geometry, main: set[str], for_any_goals: int) -> Guaran
     ]
     if hindering:
         reason = (
-            f"The guarantee of a plan does not hold here: an AGV on {hindering[0]!r} keeps others "
-            f"from places beyond its node, and {len(hindering)} nodes are like that. Plans are "
-            "still safe, but are searched for within the time limit."
+            f"The guarantee of a plan does not hold here: on {len(hindering)} of the nodes, such "
+            f"as {hindering[0]!r}, an AGV that stands keeps others from more than its node. Plans "
+            "are still safe, but are searched for within the time limit."
         )
         return Guarantee(False, 0, 0, reason)
     most = max(for_any_goals, len(main) - 2) if len(main) > 1 else 0

@@ -1,5 +1,5 @@
 # The plan being driven, in steps. It begins where the kept part of the plan before it ends, and
-# leaves out AGVs that cannot move.
+# leaves out AGVs that cannot move. Moves at its end that serve no goal are driven only if needed.
 std_msgs/Header header
 AgvPath[] paths
 uint32 makespan

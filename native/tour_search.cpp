@@ -194,25 +194,9 @@ void TourSearch::find_hinderers(int agv, Seconds from, std::vector<int>& moving,
   }
 }
 
-// Plans the group in its order. Returns the place in it of an AGV that found no way, or -1.
-int TourSearch::replan(int target, Seconds from, Budget& budget) {
-  const bool hasty = random_.one_in(2);
-  const bool polite = random_.one_in(8);  // nobody drives where another has yet to leave
-  std::fill(wanted_.begin(), wanted_.end(), 0);
-  bool at_random = false;
-  if (is_lacking(target) && random_.one_in(2)) {
-    // Room may have to be made far from the target's way, so the group rests at random.
-    at_random = true;
-  }
-  auto want = [&](int agv, int change) {
-    for (const Visit& visit : ideal_ways_[agv]) {
-      wanted_[visit.node] += change;
-      if (visit.lane < 0) continue;
-      for (Place place : problem_.near[problem_.place_of(visit.lane)]) {
-        if (place < problem_.nodes) wanted_[place] += change;
-      }
-    }
-  };
+// Cuts the group's trips short. Each AGV keeps its place for as long as it needs to leave it.
+void TourSearch::lift_group(Seconds from) {
+  const bool polite = random_.one_in(8);  // then it keeps it until it has been planned
   holds_.begin_draft(group_);
   for (int agv : group_) {
     Trip& trip = candidate_.trips[agv];
@@ -222,11 +206,30 @@ int TourSearch::replan(int target, Seconds from, Budget& budget) {
     Seconds exit = kNever;
     for (int lane : problem_.exits[last.node]) exit = std::min(exit, problem_.seconds(agv, lane));
     holds_.draft(agv, trip, polite ? kNever : last.arrive + last.dwell + exit, true);
-    want(agv, 1);
   }
+}
+
+void TourSearch::count_wanted(int agv, int change) {
+  for (const Visit& visit : ideal_ways_[agv]) {
+    wanted_[visit.node] += change;
+    if (visit.lane < 0) continue;
+    for (Place place : problem_.near[problem_.place_of(visit.lane)]) {
+      if (place < problem_.nodes) wanted_[place] += change;
+    }
+  }
+}
+
+// Plans the group in its order. Returns the place in it of an AGV that found no way, or -1.
+int TourSearch::replan(int target, Seconds from, Budget& budget) {
+  const bool hasty = random_.one_in(2), lacking = is_lacking(target);
+  // Room may have to be made far from the target's way, so the group rests at random.
+  const bool at_random = lacking && random_.one_in(2);
+  lift_group(from);
+  std::fill(wanted_.begin(), wanted_.end(), 0);
+  for (int agv : group_) count_wanted(agv, 1);
   for (std::size_t turn = 0; turn < group_.size(); ++turn) {
     const int agv = group_[turn];
-    want(agv, -1);
+    count_wanted(agv, -1);
     const int stops = static_cast<int>(problem_.tours[agv].stops.size());
     const int served = current_.trips[agv].back().served;
     TripRequest request{agv, served, 0, 1, kNever};
@@ -237,8 +240,9 @@ int TourSearch::replan(int target, Seconds from, Budget& budget) {
       request.depart =
           candidate_.trips[agv].back().arrive + 8 * typical_lane_ * chance() * chance();
     }
-    if (!current_.cost.unserved && !is_lacking(target))
+    if (!current_.cost.unserved && !lacking) {
       request.deadline = 1.1 * current_.duration + 4 * typical_lane_;
+    }
     std::vector<int> shunned;
     if (at_random) {
       shunned = wanted_;
@@ -246,7 +250,8 @@ int TourSearch::replan(int target, Seconds from, Budget& budget) {
       if (random_.one_in(2)) shunned[current_.trips[agv].back().node] = 1;
       budget.work(4 * shunned.size());
     }
-    if (!trip_search_.extend(request, at_random ? shunned : wanted_, candidate_.trips[agv], budget)) {
+    if (!trip_search_.extend(request, at_random ? shunned : wanted_, candidate_.trips[agv],
+                             budget)) {
       return static_cast<int>(turn);
     }
     holds_.draft(agv, candidate_.trips[agv], kNever, false);

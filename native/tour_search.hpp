@@ -28,6 +28,8 @@ class TourSearch {
   std::size_t kept_visits(int agv, Seconds from) const;
   void trace_ideal_way(int agv, Seconds from, Budget& budget);
   void find_hinderers(int agv, Seconds from, std::vector<int>& moving, std::vector<int>& parked);
+  void lift_group(Seconds from);
+  void count_wanted(int agv, int change);
   int replan(int target, Seconds from, Budget& budget);
   void order_moves();
   void adopt(Budget& budget);

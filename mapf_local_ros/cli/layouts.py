@@ -60,7 +60,11 @@ def _convert(flags: Namespace) -> int:
         sys.stdout.flush()
     parts = {"nodes": layout.nodes, "lanes": layout.lanes, "zones": layout.zones}
     counts = parts | {"stations": layout.stations, "AGVs": agvs}
-    kept = ", ".join(f"{len(items)} {name}" for name, items in counts.items() if items)
+    kept = ", ".join(
+        f"{len(items)} {name if items[1:] else name[:-1]}"
+        for name, items in counts.items()
+        if items
+    )
     print(f"{kind}: {kept}", *notes, sep="\n", file=sys.stderr)
     return 0
 

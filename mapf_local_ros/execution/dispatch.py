@@ -84,7 +84,10 @@ class Dispatch:
         if request.changes == traffic.changes:
             job.retry_at = now + RETRY_SECONDS
             around = traffic.obstacles.around(track.node)
-            if isinstance(refusal, InfeasibleError) and not (around.agvs or around.closed_lanes):
+            # The proof is from where the plan ends, which is as good only if moves can be undone.
+            undoable = len(traffic.site.layout.components) == 1 and not traffic.site.geometry.near
+            proved = isinstance(refusal, InfeasibleError) and (undoable or not request.rest.moves)
+            if proved and not (around.agvs or around.closed_lanes):
                 self.end(job, Status.FAILED, job.refusal)
 
     def review(self, now: float) -> None:

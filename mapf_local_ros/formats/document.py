@@ -130,7 +130,11 @@ def open_any(file: FileName, text: str) -> Iterator[Field]:
         if lines is None:
             line = syntax.line_of(text, error.place)
         else:
-            line = lines.get(error.place) or lines.get(error.place[:-1])
+            line = (
+                lines.get(error.place)
+                or lines.get((*error.place, 0))
+                or lines.get(error.place[:-1])
+            )
         parts = f"{file}:{line}" if line else str(file), spell_place(error.place), error.cause
         raise InputError(": ".join(filter(None, parts))) from None
 

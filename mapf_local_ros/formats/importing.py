@@ -55,22 +55,24 @@ class Import:
         self._warnings.setdefault(text, []).extend(map(repr, names))
 
     def record(self, record: Field, keys: Keys) -> Field:
-        """Refuses a key that looks like a misspelling of one that is read, and is not there."""
+        """Refuses a key that looks like a misspelling of one that is read."""
         entries = record.mapping()
         for key, value in entries.items():
             if key in keys.required or key in keys.optional or key in keys.unused:
                 continue
             if key in keys.dropped:
                 if not _is_blank(value):
-                    self.drop(keys.dropped[key])
+                    self.drop(keys.dropped[key], len(value) if isinstance(value, list) else 1)
                 continue
-            absent = {
+            # Of XML's elements one may be misspelt and the rest right.
+            read = (*keys.required, *keys.optional)
+            likely = {
                 each.lower(): each
-                for each in (*keys.required, *keys.optional)
-                if each not in entries
+                for each in read
+                if each not in entries or isinstance(value, list)
             }
-            if close := difflib.get_close_matches(key.lower()[:100], absent, 1, LIKENESS):
-                raise record[key].error(f"unknown key; did you mean {absent[close[0]]!r}?")
+            if close := difflib.get_close_matches(key.lower()[:100], likely, 1, LIKENESS):
+                raise record[key].error(f"unknown key; did you mean {likely[close[0]]!r}?")
             if key.isdigit() and value is None:
                 raise record[key].error("unknown key; write decimals with a point")
             self.drop(f"the key {key!r:.60}")

@@ -1,5 +1,6 @@
 """The VDMA Layout Interchange Format. Each vehicle type has a graph of its own."""
 
+import unicodedata
 from collections import Counter
 
 from mapf_local_ros.formats.document import Field
@@ -59,6 +60,11 @@ def read(top: Field, layout: Import, vehicle_type: str | None) -> None:
     types = Counter(
         kind for node in nodes.values() for kind in _by_type(node["vehicleTypeNodeProperties"])
     )
+    spellings: dict[str, str] = {}
+    for kind in types:  # or one slip would take a node out of a type's graph
+        letters = unicodedata.normalize("NFKC", kind).casefold().strip(" .")
+        if (other := spellings.setdefault(letters, kind)) != kind:
+            raise top["layouts"].error(f"the vehicle types {other!r} and {kind!r} look like one")
     choices = {kind: f"{count} nodes" for kind, count in types.items()}
     chosen = choose(top["layouts"], "vehicle type", "--vehicle-type", choices, vehicle_type)
     layout.drop("other vehicle types", len(types) - 1)

@@ -1,5 +1,7 @@
 """The GeoJSON graphs of Nav2's route server. Coordinates are map metres, whatever `crs` says."""
 
+import re
+
 from mapf_local_ros.formats.document import Field
 from mapf_local_ros.formats.importing import Import, Keys
 from mapf_local_ros.model.layout import Lane, Node
@@ -46,16 +48,16 @@ def _read_node(point: Field, layout: Import, by_frame: bool) -> None:
     x, y, *height = (each.number() for each in point["geometry"]["coordinates"].row(2, 3))
     layout.drop("heights", any(height))
     level = node["frame"].text("map") or "map" if by_frame else ""
-    layout.add_node(point, Node(node["id"].text(), (x, y), level))
+    layout.add_node(point, Node(_id(node["id"]), (x, y), level))
     metadata = layout.record(node["metadata"].or_empty(), NODE_METADATA)
     if name := node["name"].text("") or metadata["name"].text(""):
-        layout.add_to_station(point, name, [node["id"].text()])
+        layout.add_to_station(point, name, [_id(node["id"])])
 
 
 def _read_edges(edges: list[Field], layout: Import) -> None:
     ids, pairs = set(), set()
     for edge in edges:
-        name, ends = edge["id"].text(), (edge["startid"].text(), edge["endid"].text())
+        name, ends = _id(edge["id"]), (_id(edge["startid"]), _id(edge["endid"]))
         limit = layout.record(edge["metadata"].or_empty(), EDGE_METADATA)["abs_speed_limit"]
         if ends in pairs:
             layout.warn("these edges repeat another", name)
@@ -66,3 +68,8 @@ def _read_edges(edges: list[Field], layout: Import) -> None:
         )
         ids.add(name)
         pairs.add(ends)
+
+
+def _id(field: Field) -> str:
+    """Nav2's ids are whole numbers, which some tools write as 7.0."""
+    return re.sub(r"^([0-9]+)\.0+$", r"\1", field.text())

@@ -50,7 +50,11 @@ def _id(node: Hashable) -> str:
 
 
 def _position(node: Hashable, about: Mapping[str, Any]) -> Point | None:
-    is_cell = isinstance(node, tuple) and len(node) == 2 and all(isinstance(each, numbers.Real) for each in node)
+    is_cell = (
+        isinstance(node, tuple)
+        and len(node) == 2
+        and all(isinstance(each, numbers.Real) for each in node)
+    )
     given = about.get("pos", node if is_cell else None)
     if "x" in about or "y" in about:
         given = about.get("x"), about.get("y")

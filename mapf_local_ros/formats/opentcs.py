@@ -13,7 +13,7 @@ STOREY = 2.0  # metres of height with no point in them, which part two levels
 
 MODEL = Keys(
     optional=("point", "path", "location", "block"),
-    dropped={"vehicle": "the list of vehicles"},
+    dropped={"vehicle": "vehicles"},
     unused=("version", "name", "locationType", "visualLayout", "property", "group", "staticRoute"),
 )
 _POINT_REST = (

@@ -21,7 +21,7 @@ TOP = Keys(
 LEVEL = Keys(
     (),
     ("vertices", "lanes", "measurements", "fiducials", "elevation"),
-    {"doors": "levels' doors", "walls": "levels' walls", "human_lanes": "levels' lanes for people"},
+    {"doors": "doors", "walls": "walls", "human_lanes": "lanes for people"},
     (
         *(
             "drawing",
@@ -85,8 +85,8 @@ def read(top: Field, layout: Import, graph: int | None) -> None:
 
 
 def _graph_of(lane: Field) -> int:
-    typed = parameters(lane, 2)["graph_idx"]
-    return 0 if typed.value is None else typed.row(2, 2)[1].whole()
+    # Checked here too, or a misspelt key would move a lane to another graph unnoticed.
+    return Import().record(values(parameters(lane, 2)), LANE)["graph_idx"].whole(0)
 
 
 def _level(

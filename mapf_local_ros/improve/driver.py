@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from mapf_local_ros.improve.anytime import Anytime, OnProgress
+from mapf_local_ros.improve.anytime import Anytime, OnProgress, Progress
 from mapf_local_ros.improve.distances import Distance
 from mapf_local_ros.improve.method import Best
 from mapf_local_ros.improve.options import SearchOptions
@@ -15,7 +15,8 @@ from mapf_local_ros.model.schedule import duration_of, least_duration, schedule_
 from mapf_local_ros.model.tours import TourPlan, followed_by_steps, steps_of_moves, tours_of
 from mapf_local_ros.model.verifier import first_bad_step
 
-STEP_STAGE_SHARE = 0.25  # of the budget, under the objective `time`
+STEP_STAGE_SHARES = 0.25, 0.75  # of the budget under the objective `time`: at first, and at most
+FAR_FROM_BOUND = 1.2
 PATIENCE = 20_000
 
 
@@ -39,15 +40,9 @@ def shorten_steps(
     budget: Budget,
     on_progress: OnProgress | None = None,
 ) -> tuple[Best, Stop]:
-    """Under the objective `time` this is the first stage, which leaves most of the budget."""
+    """Under the objective `time` this is the first stage, which leaves some of the budget."""
     if options.objective == "time":
-        part = budget.share(
-            budget.work_left * STEP_STAGE_SHARE, budget.seconds_left * STEP_STAGE_SHARE
-        )
-        in_steps = replace(options, objective="makespan")
-        outcome = shorten_steps(problem, steps, in_steps, part, on_progress)
-        budget.record(part.work_done)
-        return outcome
+        return _first_stage(problem, steps, options, budget, on_progress)
     if options.improve == "anytime":
         anytime = Anytime(problem, steps, options, budget, on_progress)
         stop = anytime.run()
@@ -60,6 +55,32 @@ def shorten_steps(
     else:
         stop = search.descend(options.radius)
     return Best(search.steps, problem.lower_bound), stop
+
+
+def _first_stage(
+    problem: Problem,
+    steps: Steps,
+    options: SearchOptions,
+    budget: Budget,
+    on_progress: OnProgress | None,
+) -> tuple[Best, Stop]:
+    """On a full layout steps shrink faster than seconds, so each gain buys this stage more time."""
+    least, most = STEP_STAGE_SHARES
+    work, seconds = budget.work_left, budget.seconds_left
+    part = budget.share(least * work, least * seconds)
+    makespan = len(steps) - 1
+
+    def extend(news: Progress) -> None:
+        nonlocal makespan
+        if news.lower_bound * FAR_FROM_BOUND < news.makespan < makespan:
+            part.extend(2, most * work, most * seconds)
+        makespan = news.makespan
+        if on_progress:
+            on_progress(news)
+
+    outcome = shorten_steps(problem, steps, replace(options, objective="makespan"), part, extend)
+    budget.record(part.work_done)
+    return outcome
 
 
 def _in_seconds(

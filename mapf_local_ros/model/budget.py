@@ -39,7 +39,8 @@ class Budget:
         cancel: threading.Event | None = None,
         work: float = math.inf,
     ) -> None:
-        self._deadline = time.monotonic() + seconds
+        self._began = time.monotonic()
+        self._deadline = self._began + seconds
         self.memory_bytes = int(min(memory_mb * 2**20, 2**62))
         self.cancel = cancel or threading.Event()
         self._work = work
@@ -59,6 +60,12 @@ class Budget:
         """A budget for one piece of the job. Its work is not recorded here."""
         seconds = self.seconds_left if seconds is None else seconds
         return Budget(seconds, self.memory_bytes / 2**20, self.cancel, work)
+
+    def extend(self, factor: float, most_work: float, most_seconds: float) -> None:
+        """Allows so many times what has been used so far."""
+        seconds = min(factor * (time.monotonic() - self._began), most_seconds)
+        self._deadline = max(self._deadline, self._began + seconds)
+        self._work = max(self._work, min(factor * self.work_done, most_work))
 
     def record(self, work: int, interrupted: str = "") -> None:
         self.work_done += work

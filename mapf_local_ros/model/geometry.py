@@ -100,7 +100,7 @@ class Geometry:
         if not self.footprint or not self._nodes:
             return
         shapes, nodes, places = self._tree.geometries, len(self._nodes), self._places
-        found = 0
+        found, batches = 0, []
         for first in range(0, len(places), QUERIES_AT_ONCE):
             numbers = np.arange(first, min(first + QUERIES_AT_ONCE, len(places)))
             points, lines = numbers[numbers < nodes], numbers[numbers >= nodes]
@@ -113,9 +113,11 @@ class Geometry:
                     f"a footprint of {self.footprint:g} m makes more than {MAX_CONFLICTS:,} "
                     "conflicts on this layout, which is the limit"
                 )
+            batches.append(pairs[:, pairs[0] < pairs[1]])
+        for pairs in batches:
             for one, other in sorted(pairs.T.tolist()):
                 # Whoever is on a lane holds its ends, which keeps out all that share one.
-                apart = one < other and set(ends_of(places[one])).isdisjoint(ends_of(places[other]))
+                apart = set(ends_of(places[one])).isdisjoint(ends_of(places[other]))
                 if apart and self._levels(places[one]) & self._levels(places[other]):
                     yield places[one], places[other]
 

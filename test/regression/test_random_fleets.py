@@ -2,10 +2,12 @@
 
 import random
 from collections import deque
+from dataclasses import replace
 
 import pytest
 
 from mapf_local_ros import Event, ScenarioAgv, ScenarioGoal, Status
+from support.geometry import FOOTPRINT, assert_zones_kept, fleet_that_fits, tight_layout
 from support.problems import strong_layout
 from support.running import Plant, can_reach, on_a_circle
 
@@ -139,6 +141,20 @@ def test_vehicles_with_a_size_some_giving_only_poses_on_lanes_that_cross(seed):
     plant = Judged(layout, agvs, events, delay=rng.choice([0, 1]), footprint=0.5)
     plant.slack = 2.0  # a pose arrives by the tolerance early
     plant.finish().check_goals_by_visits()
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_no_contact_among_close_nodes_passing_lanes_and_zones(seed):
+    rng = random.Random(seed)
+    layout = tight_layout(rng, rng.randint(8, 14))
+    starts = [agv.start for agv in fleet_that_fits(rng, layout, 3)]
+    agvs = random_agvs(rng, [*layout.index], len(starts))
+    agvs = [replace(agv, start=start) for agv, start in zip(agvs, starts, strict=True)]
+    events = random_events(rng, layout, agvs, for_good=False)
+    plant = Judged(layout, agvs, events, delay=rng.choice([0, 3]), footprint=FOOTPRINT)
+    plant.is_in_reach = lambda _: False  # here that is NP-hard, and not promised
+    plant.finish().check_goals_by_visits()
+    assert_zones_kept(layout, plant.floor.run().visits)
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -8,7 +8,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from rclpy.validate_full_topic_name import validate_full_topic_name
 
-from mapf_local_ros import load_layout, route_topic
+from mapf_local_ros import Lane, Layout, Node, Station, Zone, load_layout, route_topic
 from mapf_local_ros.cli.nodes import NODES
 from mapf_local_ros.execution.goals import Goal, GoalStatus, Status
 from mapf_local_ros.execution.routes import AgvState, Route, Waypoint
@@ -33,7 +33,9 @@ def test_a_plain_id_is_its_own_topic():
 
 
 def test_conversions_lose_nothing():
-    for layout in (load_layout(WAREHOUSE), layout_of("A>B-C")):
+    groups = [Zone("z", ("A",), (("B", "A"),))], [Station("s", ("A", "B"))]
+    named = Layout(map(Node, "AB"), [Lane("A", "B", id="l")], *groups)
+    for layout in (load_layout(WAREHOUSE), layout_of("A>B-C"), named):
         assert conversions.layout_from_msg(conversions.layout_to_msg(layout)) == layout
     route = Route("a", "r", 3, (Waypoint(7, "A", 1.5, 2.25, (1, 2), 0.0, 0.5),), 1, 2, True)
     assert conversions.route_from_msg(conversions.route_to_msg(route)) == route

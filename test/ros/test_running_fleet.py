@@ -5,7 +5,8 @@ import json
 from mapf_local_ros import Event, Scenario, ScenarioGoal, msg, save_layout, save_scenario
 from mapf_local_ros.nodes.conversions import layout_to_msg
 from mapf_local_ros.nodes.runtime import LATEST
-from mapf_local_ros.srv import RemoveAgv, SetLanes
+from mapf_local_ros.srv import ImprovePlan, RemoveAgv, SetLanes
+from support.problems import ROOT
 from support.running import agv, drawn
 
 TWO_WAYS = drawn("RABCDEFGS .U..V..WT", "R-A-B-C-D-E-F-G-S-T A-U-V-W-G", cell=4)
@@ -87,3 +88,24 @@ def test_an_operator_closes_and_opens_a_lane_and_removes_an_agv(system):
     codes = [system.call(remove, RemoveAgv.Request(agv_id=name)).code for name in ("typo", "r")]
     assert codes == [RemoveAgv.Response.UNKNOWN_AGV, RemoveAgv.Response.SUCCESS]
     assert "has left" in becomes(lambda news: news.status == news.FAILED).message
+
+
+def test_a_users_own_file_is_served_and_its_zones_and_the_footprint_hold(system):
+    model = ROOT / "test" / "layouts" / "model.xml"
+    (system.folder / "fleet.yaml").write_text("agvs: [{id: a, start: C, goal: Press}]")
+    system.start("layout_server", layout_file=str(model))
+    system.start("initial_planner")
+    system.start("planner", footprint=1)
+    system.start("fleet_sim", fleet_file="fleet.yaml", time_scale=10, exit_when_done=True)
+    assert system.exit_status("fleet_sim") == 0
+    client = system.client(ImprovePlan, "improve_plan")
+
+    def refusal(nodes, **options):
+        paths = [msg.AgvPath(agv_id=node, nodes=[node]) for node in nodes]
+        request = ImprovePlan.Request(paths=paths, options=msg.SearchOptions(**options))
+        response = system.call(client, request)
+        return response.message if response.code else ""
+
+    assert "zone 'corner' is for one AGV at a time" in refusal("CD")
+    assert (refusal("BD"), "footprint of 6 m" in refusal("BD", footprint=6.0)) == ("", True)
+    assert "footprint must be from 0" in refusal("BD", footprint=-1.0)

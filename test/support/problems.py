@@ -1,5 +1,6 @@
 """Small problems for tests, and answers to them by brute force."""
 
+import heapq
 import itertools
 import random
 from dataclasses import replace
@@ -9,6 +10,7 @@ import numpy as np
 import pytest
 
 from mapf_local_ros import SearchOptions, solve
+from mapf_local_ros.improve import oracle
 from mapf_local_ros.model.layout import Lane, Layout, Node
 from mapf_local_ros.model.plan import Plan, plan_of, steps_of
 from mapf_local_ros.model.problem import Agv, Problem
@@ -134,3 +136,23 @@ def endless_search():
     problem = random_problem(random.Random(1), grid_layout(12, 12), 30, rotation=False)
     plan = solve(problem.layout, problem.agvs, SearchOptions(improve="none"), initial="rule")
     return problem.layout, plan, {"improve": "paper", "radius": 9, "passes": 1}
+
+
+def optimum(problem, for_makespan):
+    """Dijkstra's search. For the sum of costs, a state says which AGVs have stopped for good."""
+    agvs = range(len(problem.agvs))
+    queue, seen = [(0, problem.starts, ())], set()
+    while True:
+        cost, state, stopped = heapq.heappop(queue)
+        if problem.is_solved_by(state):
+            return cost
+        if (state, stopped) in seen:
+            continue
+        seen.add((state, stopped))
+        for agv in () if for_makespan else agvs:
+            if agv not in stopped and problem.goals.get(agv, state[agv]) == state[agv]:
+                heapq.heappush(queue, (cost, state, tuple(sorted((*stopped, agv)))))
+        for after in oracle.expand(problem, state):
+            if all(after[agv] == state[agv] for agv in stopped):
+                price = 1 if for_makespan else len(agvs) - len(stopped)
+                heapq.heappush(queue, (cost + price, after, stopped))

@@ -1,4 +1,3 @@
-import heapq
 import importlib.util
 import itertools
 import math
@@ -12,7 +11,7 @@ from functools import cache, partial
 import pytest
 
 from mapf_local_ros import InputError, SearchOptions, Stop, improve, solve
-from mapf_local_ros.improve import exact, oracle
+from mapf_local_ros.improve import exact
 from mapf_local_ros.improve.anytime import Anytime
 from mapf_local_ros.improve.lns import Replan
 from mapf_local_ros.improve.method import Best
@@ -29,6 +28,7 @@ from mapf_local_ros.model.verifier import verify, verify_steps
 from support.problems import (
     any_layout,
     grid_layout,
+    optimum,
     plan_from,
     problem_of,
     random_problem,
@@ -39,26 +39,6 @@ from support.problems import (
 needs_sat = pytest.mark.skipif(
     importlib.util.find_spec("pysat") is None, reason='python-sat (the extra "exact") is missing'
 )
-
-
-def optimum(problem, for_makespan):
-    """Dijkstra's search. For the sum of costs, a state says which AGVs have stopped for good."""
-    agvs = range(len(problem.agvs))
-    queue, seen = [(0, problem.starts, ())], set()
-    while True:
-        cost, state, stopped = heapq.heappop(queue)
-        if problem.is_solved_by(state):
-            return cost
-        if (state, stopped) in seen:
-            continue
-        seen.add((state, stopped))
-        for agv in () if for_makespan else agvs:
-            if agv not in stopped and problem.goals.get(agv, state[agv]) == state[agv]:
-                heapq.heappush(queue, (cost, state, tuple(sorted((*stopped, agv)))))
-        for after in oracle.expand(problem, state):
-            if all(after[agv] == state[agv] for agv in stopped):
-                price = 1 if for_makespan else len(agvs) - len(stopped)
-                heapq.heappush(queue, (cost + price, after, stopped))
 
 
 @cache

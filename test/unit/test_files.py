@@ -43,13 +43,32 @@ LAYOUT = Layout(
 FLEET = [Agv("on", "Süd", "NO", 2.0), Agv("2", "007")]
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"]
+)
 @pytest.mark.parametrize("newline", ["\n", "\r\n"])
 def test_ids_stay_as_typed_however_the_file_is_saved(tmp_path, encoding, newline):
     file = tmp_path / "layout.yaml"
     file.write_text(TEXT, encoding=encoding, newline=newline)
     assert load_layout(file) == LAYOUT
     assert load_fleet(file, LAYOUT) == FLEET
+
+
+def test_accents_are_one_spelling_however_they_are_composed(tmp_path):
+    file = tmp_path / "layout.yaml"
+    file.write_text(
+        TEXT.replace("id: Süd", "id: Su\u0308d").replace("from: Süd", 'from: "Su\\u0308d"'), "utf-8"
+    )
+    assert load_layout(file) == LAYOUT
+    assert LAYOUT.nodes_named("Su\u0308d") == ("Süd",)
+
+
+def test_another_code_page_can_be_named(tmp_path):
+    file = tmp_path / "layout.yaml"
+    file.write_text(TEXT.replace("Süd", "Юг"), "cp1251")
+    with pytest.raises(InputError, match="name its code page"):
+        load_layout(file)
+    assert load_layout(file, encoding="cp1251").nodes[0].id == "Юг"
 
 
 def test_a_json_number_is_read_as_its_text(tmp_path):
@@ -82,6 +101,13 @@ def test_a_json_number_is_read_as_its_text(tmp_path):
         ("start: 007", "start: Süd", ":12: agvs[1].start: AGV 'on' starts on 'Süd' too"),
         ("goal: NO", "goal: no", ":11: agvs[0].goal: the layout has no node 'no'"),
         ("max_speed: 2", "max_speed: 0", ":11: agvs[0].max_speed: must be above 0"),
+        ("x: 3", "x: 1e10", ":4: nodes[1]: the position (10000000000.0, 4.0) is not finite, or"),
+        ("{from: ", "{id: a, from: ", ":9: lanes[1]: the id 'a' is used twice"),
+        ("{id: 007}", "{<<: {id: 007}}", ":5: merge keys (<<) are not read"),
+        ("{id: 007}", "&a [*a]", ":5: the alias *a has no anchor before it"),
+        ("agvs:", "zones: [{id: z, nodes: [Q]}]\nagvs:", ":10: zones[0]: there is no node 'Q'"),
+        ("agvs:", "zones: [{id: z, lanes: [[NO, 1e3]]}]\nagvs:", ":10: zones[0]: no lane joins"),
+        ("agvs:", "stations: [{id: NO, nodes: [007]}]\nagvs:", ":10: stations[0]: 'NO' is the id"),
         (TEXT, "", ": the file is empty"),
         (TEXT, "[]", ":1: expected keys with values, found a list"),
     ],
@@ -102,7 +128,8 @@ def test_bad_input_names_file_line_place_and_cause(tmp_path, old, new, message):
         (b'{"paths":\n {"a": ["A"],\n "a": ["B"]}}', ":3: the key 'a' is given twice"),
         (b'{"paths":\n {"a": ["A"', ":2: bad JSON"),
         (b'{"paths":\n {"a": "A"}}', ":2: paths.a: expected a list, found 'A'"),
-        (b'{"paths":\n {"S\xfcd": []}}', ":2: byte 0xfc is not UTF-8 text"),
+        ('{"paths":\n {"Склад": []}}'.encode("cp1251"), ":2: byte 0xd1 is not UTF-8 text"),
+        (b'{"paths":\n {"S\xc3\xbcd \xfc": []}}', ":2: byte 0xfc is not UTF-8 text"),
     ],
 )
 def test_bad_json(tmp_path, data, message):

@@ -1,0 +1,404 @@
+"""Other people's layouts. The files in test/layouts/ are our own, one of each format."""
+
+import json
+import math
+
+import networkx as nx
+import pytest
+
+from mapf_local_ros import (
+    Agv,
+    InputError,
+    Lane,
+    Node,
+    Scenario,
+    Station,
+    Zone,
+    convert,
+    from_networkx,
+    load_fleet,
+    load_layout,
+    simulate,
+    solve,
+)
+from mapf_local_ros.cli import main
+from mapf_local_ros.model import limits
+from mapf_local_ros.sim.scenario import random_fleet, scenario_agvs
+from support.problems import ROOT, SHARED, needs_shared
+from support.running import QUICK
+
+FOLDER = ROOT / "test" / "layouts"
+CHOICES = {"building.yaml": {"graph": 0}, "plant.lif.json": {"vehicle_type": "fork"}}
+NAMES = sorted(file.name for file in FOLDER.iterdir())
+
+
+def read(name, **choices):
+    return convert(FOLDER / name, **(choices or CHOICES.get(name, {})))
+
+
+def changed(folder, name, *replacements, encoding="utf-8", newline="\n"):
+    text = (FOLDER / name).read_text("utf-8")
+    for old, new in replacements:
+        assert old in text
+        text = text.replace(old, new)
+    (folder / "file").write_text(text, encoding, newline=newline)  # the name gives nothing away
+    return convert(folder / "file", **CHOICES.get(name, {}))
+
+
+def places(layout):
+    return {
+        node.id: (*(round(each, 3) for each in node.position), node.level) for node in layout.nodes
+    }
+
+
+def test_an_rmf_building_is_scaled_flipped_and_joined_by_its_lift():
+    layout, _, notes, _ = read("building.yaml")
+    assert places(layout) == {
+        "Süd": (2, -3, "ground"),
+        "ground/3": (6, -3, "ground"),
+        "ground/4": (6, -6, "ground"),
+        "upper/0": (6, -6, "upper"),
+        "NO": (2, -6, "upper"),
+    }
+    assert layout.lanes[1] == Lane("ground/3", "Süd", max_speed=0.5, id="1")
+    assert ("NO", "upper/0") not in layout.lane_between
+    assert layout.lane_between["upper/0", "ground/4"].length == pytest.approx(4)
+    assert layout.zones == (
+        Zone("gate", ("ground/3", "Süd"), (("Süd", "ground/3"),)),
+        Zone("lift A", ("ground/4", "upper/0")),
+    )
+    assert notes[-1] == "dropped: other graphs (1), roles of vertices (1)"
+    assert [*read("building.yaml", graph=3).layout.lane_between] == [("Süd", "ground/4")]
+
+
+@pytest.mark.parametrize(
+    ("system", "points", "first"),
+    [
+        ("cartesian_meters", [(3, 4), (3, 104)], (3, 4)),
+        ("wgs84", [(9, 0), (9, 100 / 110_530)], (500_000, 0)),  # UTM zone 32 is centred on 9° east
+        ("web_mercator", [(134.4, 128), (134.4, 128 - 100 / 155_433)], (0, 0)),
+    ],
+)
+def test_rmf_coordinates_of_other_kinds_become_metres(tmp_path, system, points, first):
+    vertices = [[*point, 0, name] for point, name in zip(points, ["origin", "north"], strict=True)]
+    building = {
+        "coordinate_system": system,
+        "parameters": {"generate_crs": [1, "EPSG:32632"]},
+        "levels": {"L": {"vertices": vertices, "lanes": [[0, 1, {}]]}},
+    }
+    (tmp_path / "file").write_text(json.dumps(building))
+    origin, north = (node.position for node in load_layout(tmp_path / "file").nodes)
+    assert origin == pytest.approx(first, abs=0.01)
+    assert north == pytest.approx((first[0], first[1] + 100), abs=0.1)
+
+
+def test_an_rmf_navigation_graph():
+    layout, _, notes, _ = read("nav_graph.yaml")
+    assert places(layout)["007"] == (4.5, 3, "upper")
+    assert [(lane.id, lane.target, lane.max_speed) for lane in layout.lanes] == [
+        ("0", "ground/1", 0.5),
+        ("1", "Süd", 0),
+        ("2", "007", 0),
+        ("", "upper/0", 0),
+        ("", "ground/1", 0),
+    ]
+    assert layout.zones[0] == Zone("gate", ("007", "Süd"), (("ground/1", "Süd"),))
+    assert notes[-1] == "dropped: doors (1), the key 'corridor' (1)"
+
+
+def test_a_nav2_graph_keeps_only_absolute_speed_limits_and_warns_of_its_flaws():
+    layout, _, notes, _ = read("route.geojson")
+    assert layout.lanes == (Lane("0", "1", max_speed=0.5, id="7"), Lane("1", "0"))
+    assert (places(layout)["1"], layout.nodes_named("Süd")) == ((4.5, 0, ""), ("0",))
+    assert notes == [
+        "only the first edge keeps an id that is used twice: '7'",
+        "left out lanes that lead back to their own node: '1'",
+        "dropped: speed limits in per cent (1)",
+    ]
+
+
+def test_nav2_ids_may_be_written_with_a_point(tmp_path):
+    assert changed(tmp_path, "route.geojson", ('"id": 1,', '"id": 1.0,')) == read("route.geojson")
+
+
+def test_a_lif_file_has_a_graph_for_each_vehicle_type():
+    fork, tug = (read("plant.lif.json", vehicle_type=kind).layout for kind in ("fork", "tug"))
+    assert places(fork) == {"Süd": (0, 0, "0"), "B": (4.5, 0, "0"), "C": (4.5, 3, "1")}
+    assert fork.lanes == (Lane("Süd", "B", 0, 0.5, id="e1"), Lane("B", "C", closed=True, id="e2"))
+    assert fork.stations == (Station("s1", ("B", "C")), Station("Press", ("B", "C")))
+    assert (tug.lanes, tug.nodes_named("Press")) == ((Lane("Süd", "C", id="e3"),), ("C",))
+    assert solve(fork, [Agv("a", "Süd", "Press")]).paths == {"a": ["Süd", "B"]}
+
+
+@pytest.mark.parametrize("old", [False, True])
+def test_an_opentcs_model(tmp_path, old):
+    renamed = [(f"position{axis}", f"{axis.lower()}Position") for axis in "XYZ"]
+    layout = changed(tmp_path, "model.xml", *renamed * old).layout
+    assert layout.nodes[2] == Node("C", (4.5, 3))
+    assert layout.lanes == (
+        Lane("Süd", "B", 4.4, 0.5, id="p1"),
+        Lane("B", "Süd", 4.4, 0.25, id="p1"),
+        Lane("B", "C", 3, 1, closed=True, id="p2"),
+        Lane("C", "D", 4.5, 1, id="p3"),
+    )
+    assert layout.zones == (Zone("corner", ("C", "D"), (("C", "B"), ("C", "D"))),)
+    assert layout.stations == (Station("Press", ("D",)),)
+
+
+def test_opentcs_points_a_storey_apart_are_on_two_levels(tmp_path):
+    heights = (
+        ('Y="3000" positionZ="0"', 'Y="3000" positionZ="4000"'),
+        ('4500" positionY="0" positionZ="0"', '4500" positionY="0" positionZ="300"'),
+    )
+    levels = [node.level for node in changed(tmp_path, "model.xml", *heights).layout.nodes]
+    assert levels == ["0 m", "0 m", "4 m", "4 m"]
+
+
+@pytest.mark.parametrize(
+    ("name", "paths"),
+    [("grid.yaml", {"Süd": ["1,0", "0,0", "0,1"]}), ("roadmap.yaml", {"a": ["Süd", "on"]})],
+)
+def test_libmrp_files_bring_their_agents(name, paths):
+    layout = load_layout(FOLDER / name)
+    assert solve(layout, load_fleet(FOLDER / name, layout)).paths == paths
+    assert len(layout.lanes) == 2 * (len(layout.nodes) - 1)
+
+
+def test_a_networkx_graph():
+    grid = from_networkx(nx.grid_2d_graph(2, 3))
+    assert (places(grid)["1,2"], len(grid.lanes)) == ((1, 2, ""), 14)
+    graph = nx.MultiDiGraph([(1, "b", {"weight": 2.5, "max_speed": 0.5})])
+    graph.nodes[1]["pos"] = 3, 4
+    layout = from_networkx(graph, length="weight")
+    assert (layout.nodes, layout.lanes) == (
+        (Node("1", (3, 4)), Node("b")),
+        (Lane("1", "b", 2.5, 0.5),),
+    )
+    graph.add_edge("b", 1, length=math.nan)
+    with pytest.raises(InputError, match=r"edge \('b', 1\): length must be"):
+        from_networkx(graph)
+    with pytest.raises(InputError, match="node '1': the id '1' is used twice"):
+        from_networkx(nx.Graph([(1, "1")]))
+
+
+@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_file_reads_the_same_however_it_was_saved(tmp_path, name, encoding):
+    assert changed(tmp_path, name, encoding=encoding, newline="\r\n") == read(name)
+
+
+@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("output", ["out.yaml", "out.json"])
+def test_our_format_keeps_all_that_was_read(tmp_path, name, output):
+    layout, _, _, agvs = convert(FOLDER / name, tmp_path / output, **CHOICES.get(name, {}))
+    assert convert(tmp_path / output) == (layout, "mapf_local_ros", [], agvs)
+
+
+def test_an_xml_file_may_declare_its_code_page(tmp_path):
+    edits = ("UTF-8", "windows-1251"), ("Süd", "Юг")
+    assert changed(tmp_path, "model.xml", *edits, encoding="cp1251").layout.nodes[0].id == "Юг"
+
+
+LAUGHS = "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" for n in range(12))
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "message"),
+    [
+        (
+            "building.yaml",
+            "speed_limit",
+            "speed_limt",
+            ":15: levels.ground.lanes[0][2].speed_limt: unknown key; did you mean 'speed_limit'?",
+        ),
+        ("building.yaml", "graph_idx: [2, 3]", "graph_id: [2, 3]", "did you mean 'graph_idx'?"),
+        (
+            "building.yaml",
+            "[3, 0.5]",
+            "[3, 0,5]",
+            "expected 2 items, found 3; write decimals with a point",
+        ),
+        (
+            "building.yaml",
+            "[3, 0.5]",
+            "[3, -1]",
+            ":15: levels.ground.lanes[0]: max_speed must be 0 or",
+        ),
+        (
+            "building.yaml",
+            "[3, 4, {",
+            "[3, 9, {",
+            ":16: levels.ground.lanes[1][1]: there is no vertex 9",
+        ),
+        (
+            "building.yaml",
+            "[60, 60, 0",
+            "[.nan, 60, 0",
+            ":13: levels.ground.vertices[4][0]: expected a finite",
+        ),
+        (
+            "building.yaml",
+            "    measurements",
+            "    # measurements",
+            "the scale of the image is unknown",
+        ),
+        (
+            "building.yaml",
+            "name: two",
+            "coordinate_system: wgs84\nname: two",
+            "needs the parameter generate_crs",
+        ),
+        (
+            "nav_graph.yaml",
+            "[4.5, 3,",
+            "[4,5, 3,",
+            "levels.upper.vertices[1]: expected 2 or 3 items, found 4",
+        ),
+        (
+            "nav_graph.yaml",
+            "    lanes: [[",
+            "    lane: [[",
+            ":10: levels.upper.lane: unknown key; did you mean 'lanes'?",
+        ),
+        ("nav_graph.yaml", "0.5", "0,5", "write decimals with a point"),
+        ("route.geojson", '"id": 1,', '"id": 0,', ":3: features[1]: the id '0' is used twice"),
+        (
+            "route.geojson",
+            '"endid": 0',
+            '"endid": 5',
+            ":5: features[3].properties: there is no node '5'",
+        ),
+        ("route.geojson", "abs_speed_limit", "abs_speedlimit", "did you mean 'abs_speed_limit'?"),
+        ("route.geojson", '"Point"', '"point"', "expected Point, LineString or MultiLineString"),
+        ("route.geojson", "[4.5, 0]", "[NaN, 0]", "coordinates[0]: expected a finite number"),
+        (
+            "plant.lif.json",
+            '"4.5"',
+            '"4,5"',
+            ":5: layouts[0].nodes[1].nodePosition.x: expected a number with a decimal point",
+        ),
+        ("plant.lif.json", "maxSpeed", "maxspeed", "did you mean 'maxSpeed'?"),
+        ("plant.lif.json", '"e2"', '"e1"', ":8: layouts[0].edges[1]: the id 'e1' is used twice"),
+        ("plant.lif.json", '["B", "C"]', '["Q"]', "interactionNodeIds[0]: there is no node 'Q'"),
+        (
+            "plant.lif.json",
+            '"fork"',
+            '"reach"',
+            "no vehicle type fork; choose one with --vehicle-type: reach (3 nodes), tug (2 nodes)",
+        ),
+        (
+            "model.xml",
+            'locked="true"',
+            'loked="true"',
+            ":8: model[0].path[1].loked: unknown key; did you mean 'locked'?",
+        ),
+        (
+            "model.xml",
+            'maxVelocity="500"',
+            'maxVelocity="-500"',
+            ":7: model[0].path[0].maxVelocity: must be 0 or more",
+        ),
+        (
+            "model.xml",
+            '<point name="B"',
+            '<piont name="B"',
+            ":4: model[0].piont: unknown key; did you mean 'point'?",
+        ),
+        (
+            "model.xml",
+            '<path name="p3"',
+            '<pth name="p3"',
+            ":9: model[0].pth: unknown key; did you mean 'path'?",
+        ),
+        (
+            "model.xml",
+            '<member name="p3"',
+            '<member name="p9"',
+            "there is no point, path or location 'p9'",
+        ),
+        ("model.xml", "</model>", "", "bad XML: no element found"),
+        (
+            "model.xml",
+            "<model ",
+            '<!DOCTYPE m [<!ENTITY a "aa"><!ENTITY b "&a;&a;">]><model ',
+            ":2: entities and",
+        ),
+        ("model.xml", "</model>", "<a>" * 99, ":12: nested more than 64 deep"),
+        ("plant.lif.json", '"tug"}]},', '"Fork "}]},', "types 'fork' and 'Fork ' look like one"),
+        ("grid.yaml", "obstacles", "obstacle", "did you mean 'obstacles'?"),
+        (
+            "grid.yaml",
+            "[2, 2]",
+            "[99999999, 99999999]",
+            "more than 200,000 nodes, which is the limit",
+        ),
+        (
+            "grid.yaml",
+            "start: [1, 0]",
+            "start: [1, 1]",
+            ":6: agents[0].start: the layout has no node '1,1'",
+        ),
+        (
+            "grid.yaml",
+            "agents",
+            "a0: &a0 [x]\n" + LAUGHS + "agents",
+            "aliases make this file too large",
+        ),
+        ("roadmap.yaml", "[Süd, on]", "[Süd, off]", ":6: roadmap.edges[0]: there is no node 'off'"),
+    ],
+    ids=lambda value: value[:25],
+)
+def test_a_fault_is_named_with_its_place(tmp_path, name, old, new, message):
+    with pytest.raises(InputError) as caught:
+        changed(tmp_path, name, (old, new))
+    assert message in str(caught.value)
+    assert str(caught.value).startswith(str(tmp_path / "file:"))
+
+
+def test_inputs_past_the_limits_are_refused(tmp_path):
+    with (tmp_path / "huge").open("wb") as file:
+        file.truncate(limits.MAX_FILE_BYTES + 1)
+    with pytest.raises(InputError, match="larger than 64 MB"):
+        load_layout(tmp_path / "huge")
+    (tmp_path / "many").write_text(json.dumps({"nodes": [0] * (limits.MAX_NODES + 1), "lanes": []}))
+    with pytest.raises(InputError, match="nodes: there are more than 200,000"):
+        load_layout(tmp_path / "many")
+    grid = from_networkx(nx.grid_2d_graph(75, 75))
+    with pytest.raises(InputError, match="more than 5,000 AGVs"):
+        solve(grid, [Agv(node.id, node.id) for node in grid.nodes])
+    with pytest.raises(InputError, match="more than 2,000,000 conflicts"):
+        solve(grid, [], footprint=500)
+
+
+def test_every_command_takes_the_users_file_and_lists_the_choices(tmp_path, capsys):
+    building, fleet = str(FOLDER / "building.yaml"), tmp_path / "fleet.yaml"
+    assert main(["convert", building]) == 2
+    assert "choose one with --graph: 0 (3 lanes), 3 (1 lanes)" in capsys.readouterr().err
+    assert main(["convert", building, "--graph", "0"]) == 0
+    said = capsys.readouterr()
+    assert said.err.startswith("Open-RMF building: 5 nodes, 7 lanes, 2 zones\n")
+    assert said.out.startswith("format: 1\nnodes:")
+    fleet.write_text("agvs: [{id: a, start: Süd, goal: NO}]", "utf-8")
+    plan, flags = str(tmp_path / "plan.yaml"), ["--graph", "0", "--footprint", "0.5"]
+    assert main(["solve", building, "--fleet", str(fleet), "-o", plan, *flags]) == 0
+    assert main(["verify", building, plan, *flags]) == main(["check", building, *flags]) == 0
+
+
+def public_cases():
+    cases = SHARED / "cases" / "layouts.jsonl"
+    return [*map(json.loads, cases.read_text().splitlines())] if cases.exists() else [None]
+
+
+@needs_shared
+@pytest.mark.parametrize("case", public_cases(), ids=lambda case: case and case["name"])
+def test_a_public_layout_is_read_whole_and_can_be_driven(case):
+    graph = int(case["flags"][1]) if "flags" in case else None
+    layout = convert(SHARED / case["layout"], graph=graph).layout
+    pairs = {(lane.source, lane.target) for lane in layout.lanes}
+    assert (len(layout.nodes), len(pairs)) == (case["nodes"], case["lanes"])
+    if (size := max(map(len, layout.components))) > 20:
+        agvs = random_fleet(layout, min(5, size // 10), seed=1, footprint=0.5)
+        assert solve(layout, agvs, QUICK, footprint=0.5).makespan
+        run = simulate(layout, Scenario(scenario_agvs(agvs), footprint=0.5, delay=0.3), QUICK)
+        assert run.summary.startswith(f"{len(agvs)} of {len(agvs)} goals reached")
+        assert not run.contacts
