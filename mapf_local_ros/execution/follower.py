@@ -164,7 +164,8 @@ class Follower:
         """Why it cannot be counted on to move, if so."""
         track, timeout = self.track, self._settings.stall_timeout
         if self.stray and self.stray.believed:
-            cause = f"is off its route, {self.stray.sighting.text}"
+            cause = "is off its route, " if track else "has no route yet, "
+            cause += self.stray.sighting.text
         elif not track or self.is_lost(layout):
             cause = "holds a node that the layout no longer has"
         elif self.failed:

@@ -71,7 +71,9 @@ class Import:
                 for each in read
                 if each not in entries or isinstance(value, list)
             }
-            if close := difflib.get_close_matches(key.lower()[:100], likely, 1, LIKENESS):
+            typed = key.lower()[:100]
+            close = [each for each in likely if sorted(each) == sorted(typed)]
+            if close := close or difflib.get_close_matches(typed, likely, 1, LIKENESS):
                 raise record[key].error(f"unknown key; did you mean {likely[close[0]]!r}?")
             if key.isdigit() and value is None:
                 raise record[key].error("unknown key; write decimals with a point")

@@ -112,7 +112,10 @@ class FleetSim:
             for route in self._routes.values():
                 floor.deliver(route)
             # The scenario's times count from when the planner knows the fleet.
-            known = floor.time > 0 or all(state.agv in self._routes for state in floor.states())
+            named = (state.agv for state in floor.states() if state.node)  # a pose takes time
+            known = floor.time > 0 or (
+                self._states.get_subscription_count() and self._routes.keys() >= set(named)
+            )
             if known and orders.send():
                 floor.run_until(floor.time + seconds)
             self._publish_state(floor)
