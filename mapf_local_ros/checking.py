@@ -1,9 +1,10 @@
 """What in a layout will hinder a fleet, for the engineer who can change it."""
 
 import textwrap
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import networkx as nx
 
@@ -48,6 +49,8 @@ class LayoutReport:
     nodes: int
     lanes: int
     closed_lanes: int
+    levels: dict[str, int]
+    """The number of nodes on each. Those of the level "" are taken to be on all."""
     main_nodes: int
     """In the main part: the largest in which every node can be reached from every other."""
     stray_nodes: list[str]
@@ -61,6 +64,8 @@ class LayoutReport:
     conflicts: list[Conflict]
     zones: list[str]
     long_corridors: list[LongCorridor]
+    is_ring: bool
+    """The main part is one loop."""
     guarantee: Guarantee
 
     @property
@@ -70,6 +75,11 @@ class LayoutReport:
             f"{self.nodes} nodes and {self.lanes} one-way lanes{closed}. In the main part, "
             f"{self.main_nodes} nodes can all be reached from each other."
         )
+        if len(self.levels) > 1:
+            counts = (
+                f"{name!r} ({count})" for name, count in islice(self.levels.items(), MOST_SHOWN)
+            )
+            first += f" There are {len(self.levels)} levels, with these nodes: {', '.join(counts)}."
         sections = [
             _names("Stray nodes, not joined to the main part", self.stray_nodes),
             _names("One-way traps: an AGV that goes there cannot come back", self.traps),
@@ -86,6 +96,7 @@ class LayoutReport:
             _lines(
                 "Long corridors with no passing place", [*map(_corridor_text, self.long_corridors)]
             ),
+            "The main part is one loop, on which no AGV can pass another." * self.is_ring,
         ]
         findings = [section for section in sections if section] or ["Nothing is amiss."]
         if not self.footprint:
@@ -114,16 +125,14 @@ def check(layout: Layout, footprint: float = 0.0) -> LayoutReport:
     graph = layout.graph.subgraph(main).to_undirected()
     is_ring = len(main) > 2 and all(len(graph[node]) == 2 for node in graph)
     corridors = Corridors(graph, 2, False) if len(main) > 1 and not is_ring else None
-    chains = (
-        sorted({min(way, way[::-1]) for ways in corridors.through.values() for way in ways})
-        if corridors
-        else []
-    )
+    through = corridors.through.items() if corridors else ()
+    chains = sorted(way for node, ways in through for way in ways if node == way[0] < way[-1])
     long = [_long_corridor(layout, graph, way) for way in chains if len(way) > LONG_CORRIDOR]
     return LayoutReport(
         len(layout.nodes),
         len(layout.lanes),
         sum(lane.closed for lane in layout.lanes),
+        dict(Counter(node.level for node in layout.nodes)),
         len(main),
         names(set(layout.graph) - main - onward - back),
         names(onward - main),
@@ -133,7 +142,10 @@ def check(layout: Layout, footprint: float = 0.0) -> LayoutReport:
         _conflicts(geometry),
         [zone.id for zone in layout.zones],
         sorted(long, key=lambda corridor: -corridor.metres),
-        _guarantee(geometry, set(names(main)), _most_for_any_goals(graph, corridors, chains)),
+        is_ring,
+        _guarantee(
+            layout, geometry, set(names(main)), _most_for_any_goals(graph, corridors, chains)
+        ),
     )
 
 
@@ -151,13 +163,17 @@ def _most_for_any_goals(
     return max(1, len(graph) - max([2, *needed]))
 
 
-def _guarantee(geometry: Geometry, main: set[str], for_any_goals: int) -> Guarantee:
-    inside = [place for place in geometry.near if main.issuperset(ends_of(place))]
+def _guarantee(layout: Layout, geometry: Geometry, main: set[str], for_any_goals: int) -> Guarantee:
+
+    def is_used(place: Place) -> bool:
+        return main.issuperset(ends_of(place)) and (
+            isinstance(place, str) or place in layout.lane_between
+        )
+
     hindering = [
         place
-        for place in inside
-        if isinstance(place, str)
-        and any(main.issuperset(ends_of(other)) for other in geometry.near[place])
+        for place, near in geometry.near.items()
+        if isinstance(place, str) and is_used(place) and any(map(is_used, near))
     ]
     if hindering:
         reason = (
@@ -180,7 +196,7 @@ def _guarantee(geometry: Geometry, main: set[str], for_any_goals: int) -> Guaran
 
 def _conflicts(geometry: Geometry) -> list[Conflict]:
     found: dict[frozenset[frozenset[str]], Conflict] = {}  # the two ways of a lane count once
-    for one, other in geometry.too_close():
+    for one, other in geometry.too_close:
         nodes = isinstance(one, str) + isinstance(other, str)
         kind = ("lanes_cross", "lane_passes_node", "close_nodes")[nodes]
         key = frozenset(frozenset(ends_of(place)) for place in (one, other))

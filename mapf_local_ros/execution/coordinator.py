@@ -17,7 +17,8 @@ from mapf_local_ros.model.limits import MAX_AGVS, SPEED_RANGE
 from mapf_local_ros.model.tours import TourPlan
 from mapf_local_ros.model.verifier import verify_tours
 
-DELAY_SECONDS = 10.0  # by which a forecast must shift for the plan to be looked at again
+# A plan is looked at again once a forecast has shifted by so much, and by this share of its span.
+DELAY_SECONDS, DELAY_SHARE = 10.0, 0.05
 LONGEST_PLANNING = 3600.0
 PLANNING_MARGIN = 1.5  # times what the last answer took is allowed for the next
 
@@ -34,7 +35,7 @@ class Coordinator:
         self._early_states: dict[str, tuple[AgvState, float]] = {}  # from before the first layout
         self._planning_time = self._settings.planning_time
         self._purpose = Purpose.NEWS  # of the last request
-        self._planned_ends: list[tuple[Leg, float]] = []
+        self._planned_ends: list[tuple[Leg, float, float]] = []  # forecast, and its tolerance
 
     @property
     def layout(self) -> Layout | None:
@@ -179,7 +180,7 @@ class Coordinator:
 
     def _is_delayed(self) -> bool:
         ends = self._planned_ends
-        return any(abs(leg.arrive - time) > DELAY_SECONDS for leg, time in ends if not leg.done)
+        return any(abs(leg.arrive - time) > most for leg, time, most in ends if not leg.done)
 
     def _follow(self, traffic: Traffic, request: PlanRequest, plan: TourPlan, now: float) -> None:
         """Takes as much of the plan as the events since the request have left possible."""
@@ -206,4 +207,6 @@ class Coordinator:
         traffic.outbox.refresh(now)
         tracks = (track for track in order.tracks.values() if track.needed > track.reached)
         lasts = (track.leg_to(track.needed) for track in tracks)
-        self._planned_ends = [(leg, leg.arrive) for leg in lasts]
+        self._planned_ends = [
+            (leg, leg.arrive, max(DELAY_SECONDS, DELAY_SHARE * (leg.arrive - now))) for leg in lasts
+        ]

@@ -44,7 +44,11 @@ def nodes_passed(
 
     def gap(node: str) -> float:
         position = layout.position(node)
-        elsewhere = position and state.level not in ("", layout.nodes[layout.index[node]].level)
+        elsewhere = (
+            position
+            and state.level
+            and layout.nodes[layout.index[node]].level not in ("", state.level)
+        )
         return math.dist(point, position) if position and not elsewhere else math.inf
 
     for passed, lane in enumerate(pairwise(way)):

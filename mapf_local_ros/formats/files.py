@@ -46,7 +46,11 @@ def read_text(file: FileName, encoding: str | None = None) -> str:
                 "text; save the file as UTF-8, or name its code page with convert --encoding"
             ) from error
         text = western
-        logging.getLogger("mapf_local_ros").warning("%s: is not UTF-8; read as Windows-1252", file)
+        sample = re.findall(r"\w{0,12}[^\0-\x7f]\w{0,12}", text[max(0, error.start - 12) :][:25])[0]
+        logging.getLogger("mapf_local_ros").warning(
+            f"{file}: is not UTF-8, and was read as Windows-1252. If {sample!r} is wrong, save it "
+            "as UTF-8, or name its code page with convert --encoding"
+        )
     except (LookupError, ValueError):
         raise InputError(f"{file}: the encoding {encoding!r} is not known") from None
     return unicodedata.normalize("NFC", text.removeprefix("\ufeff"))

@@ -11,7 +11,7 @@ from mapf_local_ros.model.geometry import Place
 from mapf_local_ros.model.layout import Lane, Layout, Node, Station, Zone
 from mapf_local_ros.model.limits import MAX_LANES, MAX_NODES
 
-LIKENESS = 0.82  # from which an unknown key is taken for a misspelling
+FREE_FORM = 0.9  # the likeness for records in which users are meant to add keys
 MOST_NAMED = 20  # of the things that one note lists
 
 
@@ -25,6 +25,8 @@ class Keys:
     """What to call each in a note."""
     unused: Collection[str] = ()
     """These say nothing about traffic."""
+    likeness: float = 0.82
+    """From which an unknown key is taken for a misspelling."""
 
 
 class Import:
@@ -71,9 +73,7 @@ class Import:
                 for each in read
                 if each not in entries or isinstance(value, list)
             }
-            typed = key.lower()[:100]
-            close = [each for each in likely if sorted(each) == sorted(typed)]
-            if close := close or difflib.get_close_matches(typed, likely, 1, LIKENESS):
+            if close := _misspelt(key.lower()[:100], likely, keys.likeness):
                 raise record[key].error(f"unknown key; did you mean {likely[close[0]]!r}?")
             if key.isdigit() and value is None:
                 raise record[key].error("unknown key; write decimals with a point")
@@ -110,7 +110,10 @@ class Import:
     def layout(self, top: Field) -> Layout:
         if not self.nodes:
             raise top.error("a layout needs at least one node")
-        for name in self._stations.keys() & self.nodes.keys():
+        levels = {node.level for node in self.nodes.values()}
+        if len({level.casefold().strip() for level in levels}) < len(levels):
+            self.warn("levels with like names are taken for different ones", *sorted(levels))
+        for name in sorted(self._stations.keys() & self.nodes.keys()):
             if set(self._stations.pop(name)[1]) != {name}:
                 self.warn("a goal means the node, where a station has a node's name", name)
         stations = (
@@ -160,6 +163,14 @@ def _zone(name: str, members: list[Place], neighbours: Mapping[str, set[str]]) -
     )
     nodes = dict.fromkeys([*(each for each in members if isinstance(each, str)), *inner])
     return Zone(name, tuple(nodes), tuple(lanes.values()))
+
+
+def _misspelt(typed: str, keys: Collection[str], likeness: float) -> list[str]:
+    """Short keys look unlike even with two letters swapped, or the last two missing."""
+    slips = [
+        key for key in keys if len(key) > 4 and (sorted(key) == sorted(typed) or typed == key[:-2])
+    ]
+    return slips or difflib.get_close_matches(typed, keys, 1, likeness)
 
 
 def _is_blank(value: object) -> bool:

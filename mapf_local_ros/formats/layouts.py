@@ -108,6 +108,9 @@ def _read(
             }
             readers[kind](top, taken)
             layout = taken.layout(top)
+        if with_agvs and kind == LIBMRP and not libmrp.has_fleet(top):
+            taken.drop("agents, as some have a choice of goals", len(top["agents"].items()))
+            with_agvs = False
         agvs = agvs_in(top, layout) if with_agvs and kind in (OURS, LIBMRP) else None
         return Conversion(layout, kind, taken.notes, agvs or [])
 

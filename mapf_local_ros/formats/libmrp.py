@@ -23,14 +23,23 @@ def read(top: Field, layout: Import) -> None:
         _read_roadmap(layout.record(top["roadmap"], ROADMAP), layout)
 
 
+def has_fleet(top: Field) -> bool:
+    """False where goals have yet to be assigned."""
+    agents = top["agents"].or_empty_list()
+    return all(len(agent["potentialGoals"].or_empty_list()) < 2 for agent in agents)
+
+
 def read_agvs(top: Field) -> list[Agv]:
     def node(field: Field) -> str:
         return "{},{}".format(*_cell(field)) if isinstance(field.value, list) else field.text()
 
     agvs = []
     for number, agent in enumerate(top["agents"].or_empty_list()):
-        agent.record(("start",), ("name", "goal"))
-        goal = None if agent["goal"].value is None else node(agent["goal"])
+        goals = agent.record(("start",), ("name", "goal", "potentialGoals"))["potentialGoals"]
+        if len(goals.or_empty_list()) > 1:
+            raise goals.error("goals are not assigned here; give each agent one")
+        given = [agent["goal"]] if agent["goal"].value is not None else goals.or_empty_list()
+        goal = node(given[0]) if given else None
         agvs.append(Agv(agent["name"].text(f"agent{number}"), node(agent["start"]), goal))
     return agvs
 

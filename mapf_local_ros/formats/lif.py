@@ -4,7 +4,7 @@ import unicodedata
 from collections import Counter
 
 from mapf_local_ros.formats.document import Field
-from mapf_local_ros.formats.importing import Import, Keys, choose
+from mapf_local_ros.formats.importing import FREE_FORM, Import, Keys, choose
 from mapf_local_ros.model.layout import Lane, Node
 
 TOP = Keys(("layouts",), unused=("metaInformation", "$schema"))
@@ -20,15 +20,15 @@ NODE = Keys(
     ("nodeDescription",),
 )
 POSITION = Keys(("x", "y"))
-NODE_PROPERTY = Keys(("vehicleTypeId",), (), {"theta": "orientations", "actions": "actions"})
+NODE_PROPERTY = Keys((), ("vehicleTypeId",), {"theta": "orientations", "actions": "actions"})
 EDGE = Keys(
     ("edgeId", "startNodeId", "endNodeId", "vehicleTypeEdgeProperties"),
     dropped={"edgeName": "display names"},
     unused=("edgeDescription",),
 )
 EDGE_PROPERTY = Keys(
-    ("vehicleTypeId",),
-    ("maxSpeed", "loadRestriction"),
+    (),
+    ("vehicleTypeId", "maxSpeed", "loadRestriction"),
     {
         "vehicleOrientation": "orientations",
         "rotationAtStartNodeAllowed": "rules for turning",
@@ -46,6 +46,7 @@ STATION = Keys(
     ("stationId", "interactionNodeIds"),
     ("stationName",),
     unused=("stationDescription", "stationHeight", "stationPosition"),
+    likeness=FREE_FORM,
 )
 
 
@@ -60,27 +61,31 @@ def read(top: Field, layout: Import, vehicle_type: str | None) -> None:
     types = Counter(
         kind for node in nodes.values() for kind in _by_type(node["vehicleTypeNodeProperties"])
     )
+    edges = [layout.record(edge, EDGE) for part in parts for edge in part["edges"].or_empty_list()]
+    on_edges = (kind for edge in edges for kind in _by_type(edge["vehicleTypeEdgeProperties"]))
+    counted, types = ("nodes", types) if types else ("edges", Counter(on_edges))
     spellings: dict[str, str] = {}
     for kind in types:  # or one slip would take a node out of a type's graph
         letters = unicodedata.normalize("NFKC", kind).casefold().strip(" .")
         if (other := spellings.setdefault(letters, kind)) != kind:
             raise top["layouts"].error(f"the vehicle types {other!r} and {kind!r} look like one")
-    choices = {kind: f"{count} nodes" for kind, count in types.items()}
-    chosen = choose(top["layouts"], "vehicle type", "--vehicle-type", choices, vehicle_type)
-    layout.drop("other vehicle types", len(types) - 1)
-    for part in parts:
-        _read_nodes(part, layout, chosen)
+    choices = {kind: f"{count} {counted}" for kind, count in types.items()}
+    chosen = ""
+    if types:
+        chosen = choose(top["layouts"], "vehicle type", "--vehicle-type", choices, vehicle_type)
+        layout.drop("other vehicle types", len(types) - 1)
+    _read_nodes(parts, layout, chosen)
     ids: set[str] = set()
-    for edge in (edge for part in parts for edge in part["edges"].or_empty_list()):
-        if (name := layout.record(edge, EDGE)["edgeId"].text()) in ids:
+    for edge in edges:
+        if (name := edge["edgeId"].text()) in ids:
             raise edge.error(f"the id {name!r} is used twice")
         ids.add(name)
         ends = _known(edge["startNodeId"], nodes), _known(edge["endNodeId"], nodes)
         kinds = _by_type(edge["vehicleTypeEdgeProperties"])
-        for kind in kinds.keys() - types.keys():
+        for kind in sorted(kinds.keys() - types.keys()):
             layout.warn("edges name a vehicle type that no node has", kind)
-        if chosen in kinds:
-            _read_edge(edge, ends, layout.record(kinds[chosen], EDGE_PROPERTY), layout)
+        if properties := _properties(edge["vehicleTypeEdgeProperties"], chosen, "edges", layout):
+            _read_edge(edge, ends, layout.record(properties, EDGE_PROPERTY), layout)
     stations = [each for part in parts for each in part["stations"].or_empty_list()]
     _read_stations(stations, nodes, layout)
 
@@ -101,17 +106,36 @@ def _known(name: Field, nodes: dict[str, Field]) -> str:
     return name.text()
 
 
-def _read_nodes(part: Field, layout: Import, vehicle_type: str) -> None:
-    nodes = part["nodes"].items()
-    # All maps share one origin, and a lift leads from one to another.
-    usual_map = next(filter(None, (node["mapId"].text("") for node in nodes)), "")
-    for node in nodes:
-        if properties := _by_type(node["vehicleTypeNodeProperties"]).get(vehicle_type):
+def _properties(listed: Field, vehicle_type: str, what: str, layout: Import) -> Field | None:
+    """The standard wants a type on everything, but editors leave the list empty until told."""
+    if not (kinds := _by_type(listed)):
+        layout.warn(f"{what} that name no vehicle type are taken to be for every one")
+        return Field({}, listed.place)
+    layout.drop(f"{what} for other vehicle types", vehicle_type not in kinds)
+    return kinds.get(vehicle_type)
+
+
+def _read_nodes(parts: list[Field], layout: Import, vehicle_type: str) -> None:
+    """All maps share one origin, and a lift leads from one to another."""
+    nodes = [
+        (part["layoutLevelId"].text(""), node) for part in parts for node in part["nodes"].items()
+    ]
+    levels: dict[str, dict[str, None]] = {}  # of each map
+    for level, node in nodes:
+        if level and node["mapId"].text(""):
+            levels.setdefault(node["mapId"].text(), {})[level] = None
+    for name in (name for name in levels if len(levels[name]) > 1):
+        layout.warn("these maps span several levels, whose AGVs are taken never to meet", name)
+    for level, node in nodes:
+        if properties := _properties(
+            node["vehicleTypeNodeProperties"], vehicle_type, "nodes", layout
+        ):
             layout.record(properties, NODE_PROPERTY)
-            at = layout.record(node["nodePosition"], POSITION)
-            level = part["layoutLevelId"].text("") or node["mapId"].text("") or usual_map
-            position = at["x"].number(), at["y"].number()
-            layout.add_node(node, Node(node["nodeId"].text(), position, level))
+            at, on_map = layout.record(node["nodePosition"], POSITION), node["mapId"].text("")
+            level = level or next(iter(levels.get(on_map, [on_map])))
+            layout.add_node(
+                node, Node(node["nodeId"].text(), (at["x"].number(), at["y"].number()), level)
+            )
 
 
 def _read_edge(edge: Field, ends: tuple[str, str], properties: Field, layout: Import) -> None:

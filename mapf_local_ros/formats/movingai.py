@@ -1,6 +1,7 @@
 """The grid maps and scenarios of the MovingAI benchmark."""
 
 import re
+from collections import deque
 from itertools import islice
 
 from mapf_local_ros.formats.files import FileName
@@ -23,10 +24,10 @@ def is_scenario(text: str) -> bool:
 
 
 def parse_map(text: str, file: FileName) -> Layout:
-    lines = _filled_lines(text)
+    lines = deque(_filled_lines(text))
     size = {}
     while lines and lines[0][1].lower() != "map":
-        number, line = lines.pop(0)
+        number, line = lines.popleft()
         match line.lower().split():
             case ["height" | "width" as key, value] if _is_count(value):
                 size[key] = int(value)
@@ -38,7 +39,7 @@ def parse_map(text: str, file: FileName) -> Layout:
                 )
     if not lines or len(size) < 2:
         raise InputError(f"{file}: a map needs a height, a width and then a line that says map")
-    rows = lines[1:]
+    rows = list(lines)[1:]
     if len(rows) != size["height"]:
         raise InputError(f"{file}: the height is {size['height']}, but there are {len(rows)} rows")
     cells: list[tuple[int, int]] = []

@@ -3,7 +3,7 @@
 import re
 
 from mapf_local_ros.formats.document import Field
-from mapf_local_ros.formats.importing import Import, Keys
+from mapf_local_ros.formats.importing import FREE_FORM, Import, Keys
 from mapf_local_ros.model.layout import Lane, Node
 
 TOP = Keys(("features",), unused=("type", "name", "crs", "date_generated", "bbox"))
@@ -16,13 +16,18 @@ EDGE = Keys(
     {"cost": "edge costs", "operations": "operations"},
     ("overridable",),
 )
-NODE_METADATA = Keys(optional=("name",))
-EDGE_METADATA = Keys((), ("abs_speed_limit",), {"speed_limit": "speed limits in per cent"})
+NODE_METADATA = Keys(optional=("name",), likeness=FREE_FORM)
+EDGE_METADATA = Keys(
+    (), ("abs_speed_limit",), {"speed_limit": "speed limits in per cent"}, likeness=FREE_FORM
+)
 
 
 def read(top: Field, layout: Import) -> None:
     points, edges = [], []
     for feature in layout.record(top, TOP)["features"].items():
+        if feature.mapping().get("geometry", "") is None:
+            layout.drop("features with no geometry")
+            continue
         kind = layout.record(layout.record(feature, FEATURE)["geometry"], GEOMETRY)["type"]
         if kind.text() == "Point":
             points.append(feature)
@@ -38,6 +43,10 @@ def read(top: Field, layout: Import) -> None:
     frames = {point["properties"]["frame"].text("map") or "map" for point in points}
     if len(frames) > 1:
         layout.warn("each frame is taken for a level of its own", *sorted(frames))
+    high = [point for point in points if len(point["geometry"]["coordinates"].items()) == 3]
+    if 0 < len(high) < len(points):
+        names = (point["properties"]["id"].text("") for point in high)
+        layout.warn("only these nodes have a third coordinate; look for a decimal comma", *names)
     for point in points:
         _read_node(point, layout, len(frames) > 1)
     _read_edges(edges, layout)

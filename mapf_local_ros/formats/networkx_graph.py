@@ -6,6 +6,7 @@ from typing import Any
 
 import networkx as nx
 
+from mapf_local_ros.formats.document import Field
 from mapf_local_ros.model.errors import InputError, ItemError
 from mapf_local_ros.model.layout import Lane, Layout, Node, Point
 
@@ -17,7 +18,7 @@ def from_networkx(graph: "nx.Graph[Any]", length: str = "length") -> Layout:
     A node's id is its text. That of a tuple such as (3, 4) is "3,4", which is its position too.
     """
     nodes = [
-        Node(_id(node), _position(node, about), str(about.get("level", "")))
+        Node(_id(node), _position(node, about), _text(about.get("level")))
         for node, about in graph.nodes(data=True)
     ]
     edges = list(graph.edges(data=True))
@@ -29,8 +30,8 @@ def from_networkx(graph: "nx.Graph[Any]", length: str = "length") -> Layout:
             _id(target),
             _number(f"edge {source, target}", length, about.get(length, 0)),
             _number(f"edge {source, target}", "max_speed", about.get("max_speed", 0)),
-            bool(about.get("closed", False)),
-            str(about.get("id", "")),
+            _flag(f"edge {source, target}", about.get("closed")),
+            _text(about.get("id")),
         )
         for source, target, about in edges
     ]
@@ -47,6 +48,17 @@ def from_networkx(graph: "nx.Graph[Any]", length: str = "length") -> Layout:
 
 def _id(node: Hashable) -> str:
     return ",".join(map(str, node)) if isinstance(node, tuple) else str(node)
+
+
+def _text(value: object) -> str:
+    return "" if value is None else str(value)
+
+
+def _flag(owner: str, value: object) -> bool:
+    try:
+        return Field(value).flag()
+    except ItemError as error:
+        raise InputError(f"{owner}: closed: {error.cause}") from None
 
 
 def _position(node: Hashable, about: Mapping[str, Any]) -> Point | None:

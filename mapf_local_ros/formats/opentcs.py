@@ -62,8 +62,12 @@ def read(top: Field, layout: Import) -> None:
                 raise each.error(f"the name {name!r} is used twice")
             names.add(name)
             members.setdefault(name, []).extend(places)
+    blocks = set()
     for block in model["block"].or_empty_list():
         _read_block(block, members, layout)
+        if (name := block["name"].text()) in blocks:
+            raise block.error(f"the name {name!r} is used twice")
+        blocks.add(name)
 
 
 def _read_points(points: list[Field], layout: Import) -> None:

@@ -12,13 +12,15 @@ from dataclasses import dataclass
 
 import yaml
 
-from mapf_local_ros.model.errors import InputError
-from mapf_local_ros.model.limits import MAX_DEPTH
+from mapf_local_ros.model.errors import InputError, spell_place
+from mapf_local_ros.model.limits import MAX_AGVS, MAX_DEPTH, MAX_LANES, MAX_NODES
 
 Place = tuple[str | int, ...]
 
 ALIAS_GROWTH = 10  # how many times over aliases may repeat the values that are written out
 FREE_VALUES = 100_000
+# YAML is slow to read, so these lists are refused as soon as they are too long.
+LONGEST: dict[Place, int] = {("nodes",): MAX_NODES, ("agvs",): MAX_AGVS, ("agents",): MAX_AGVS}
 NULLS = ("", "~", "null", "Null", "NULL")
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
@@ -37,7 +39,7 @@ def parse(text: str, file: str) -> object:
     try:
         return _parse_yaml(text, file)
     except yaml.YAMLError as error:
-        if json_error and file.lower().endswith(".json"):
+        if json_error and file.lower().endswith("json"):
             raise InputError(f"{file}:{json_error.lineno}: bad JSON: {json_error.msg}") from error
         raise InputError(f"{file}:{_explain(error, text)}") from error
 
@@ -112,6 +114,9 @@ def _values(text: str, file: str) -> Iterator[tuple[Place, int, object]]:
             if isinstance(parent.items, list):
                 place = (*parent.place, len(parent.items))
                 parent.items.append(value)
+                if len(parent.items) > (most := LONGEST.get(parent.place, MAX_LANES)):
+                    cause = f"there are more than {most:,}, which is the limit"
+                    raise InputError(f"{file}:{line}: {spell_place(parent.place)}: {cause}")
             elif parent.key is not None:
                 place, line = (*parent.place, parent.key), parent.key_line
                 parent.items[parent.key], parent.key = value, None

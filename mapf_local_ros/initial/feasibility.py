@@ -51,6 +51,29 @@ def check_goals(problem: Problem) -> None:
         one, other = (wanted_by[goals[number]] for number in near.agvs)
         why = problem.geometry.reason(*near.places)
         raise no_plan(problem, f"AGVs {one!r} and {other!r} cannot both be on their goals: {why}")
+    if problem.geometry.near and not problem.rules.allow_rotation:
+        _check_none_is_locked(problem)
+
+
+def _check_none_is_locked(problem: Problem) -> None:
+    """AGVs that each have one of the others in the way of every exit can never move."""
+    layout, needs = problem.layout, problem.geometry.needs
+    locked = {agv.start: agv for agv in problem.agvs}
+
+    def in_the_way(node: str) -> list[list[str]]:
+        exits = map(layout.name, layout.successors[layout.index[node]])
+        return [
+            [str(at) for at in needs(node, exit) if at != node and at in locked] for exit in exits
+        ]
+
+    while free := [node for node in locked if not all(in_the_way(node))]:
+        for node in free:
+            del locked[node]
+    for node, agv in locked.items():
+        if agv.goal not in (None, node):
+            other = locked[in_the_way(node)[0][0]]
+            cause = f"AGV {agv.id!r} can never leave {node!r}, as AGV {other.id!r} cannot make way"
+            raise no_plan(problem, cause)
 
 
 def final_configuration(problem: Problem) -> Configuration:

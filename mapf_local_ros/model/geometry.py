@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from mapf_local_ros.model.errors import InputError
 from mapf_local_ros.model.layout import Ends, Layout, Point, Zone
@@ -19,7 +20,10 @@ QUERIES_AT_ONCE = 50  # few, so that a footprint as large as the plant is refuse
 
 
 class Geometry:
-    """Covers closed lanes too, and leaves out what has no position. Lanes are straight."""
+    """Covers closed lanes too, and leaves out what has no position. Lanes are straight.
+
+    A node that names no level may be on any, so it is on all.
+    """
 
     def __init__(self, layout: Layout, footprint: float = 0.0) -> None:
         """`footprint`: the least distance between the centres of AGVs. At 0 they are points."""
@@ -45,7 +49,7 @@ class Geometry:
         found = self._tree.query(spot, predicate="dwithin", distance=distance)
         gaps = shapely.distance(spot, self._tree.geometries[found])
         places = (self._places[number] for _, number in sorted(zip(gaps, found, strict=True)))
-        return [place for place in places if not level or level in self._levels(place)]
+        return [place for place in places if not level or self._levels(place) & {level, ""}]
 
     def in_conflict(
         self, one: Iterable[Place], other: Container[Place]
@@ -91,35 +95,48 @@ class Geometry:
             raise InputError(f"the zones make more than {MAX_CONFLICTS:,} conflicts, the limit")
         in_zones = (pair for zone in zones for pair in combinations(zone, 2))
         near: dict[Place, dict[Place, None]] = {}
-        for one, other in chain(in_zones, self.too_close()):
+        for one, other in chain(in_zones, self.too_close):
             near.setdefault(one, {})[other] = near.setdefault(other, {})[one] = None
         return {place: tuple(others) for place, others in near.items()}
 
-    def too_close(self) -> Iterator[tuple[Place, Place]]:
-        """Two lanes that do not cross are nearest at an end of one, so these pairs cover all."""
+    @cached_property
+    def too_close(self) -> list[tuple[Place, Place]]:
+        """The conflicts that the footprint makes, each once."""
         if not self.footprint or not self._nodes:
-            return
-        shapes, nodes, places = self._tree.geometries, len(self._nodes), self._places
+            return []
+        places, numbers = self._places, {node: number for number, node in enumerate(self._nodes)}
+        ends = np.array([(numbers[each[0]], numbers[each[-1]]) for each in map(ends_of, places)])
+        on_level: dict[str, list[int]] = {}
+        for number, place in enumerate(places):
+            for level in self._levels(place):
+                on_level.setdefault(level, []).append(number)
+        anywhere = on_level.pop("", [])
         found, batches = 0, []
-        for first in range(0, len(places), QUERIES_AT_ONCE):
-            numbers = np.arange(first, min(first + QUERIES_AT_ONCE, len(places)))
-            points, lines = numbers[numbers < nodes], numbers[numbers >= nodes]
-            reach = self.footprint * (1 - 1e-9)
-            passing = self._tree.query(shapes[points], predicate="dwithin", distance=reach)
-            crossing = self._tree.query(shapes[lines], predicate="crosses")
-            pairs = np.hstack([(points[passing[0]], passing[1]), (lines[crossing[0]], crossing[1])])
-            if (found := found + pairs.shape[1]) > MAX_CONFLICTS + 3 * len(places):
-                raise InputError(
-                    f"a footprint of {self.footprint:g} m makes more than {MAX_CONFLICTS:,} "
-                    "conflicts on this layout, which is the limit"
-                )
-            batches.append(pairs[:, pairs[0] < pairs[1]])
-        for pairs in batches:
-            for one, other in sorted(pairs.T.tolist()):
+        for members in on_level.values() or [[]]:
+            for pairs in self._near_among(np.unique(members + anywhere)):
                 # Whoever is on a lane holds its ends, which keeps out all that share one.
-                apart = set(ends_of(places[one])).isdisjoint(ends_of(places[other]))
-                if apart and self._levels(places[one]) & self._levels(places[other]):
-                    yield places[one], places[other]
+                shared = (ends[pairs[:, 0], :, None] == ends[pairs[:, 1], None, :]).any(axis=(1, 2))
+                batches.append(pairs[(pairs[:, 0] < pairs[:, 1]) & ~shared])
+                if (found := found + len(batches[-1])) > MAX_CONFLICTS:
+                    raise InputError(
+                        f"a footprint of {self.footprint:g} m makes more than {MAX_CONFLICTS:,} "
+                        "conflicts on this layout, which is the limit"
+                    )
+        unique = np.unique(np.concatenate(batches), axis=0).tolist()
+        return [(places[one], places[other]) for one, other in unique]
+
+    def _near_among(self, members: NDArray[np.intp]) -> Iterator[NDArray[np.intp]]:
+        """Two lanes that do not cross are nearest at an end of one, so these pairs cover all."""
+        shapes = self._tree.geometries[members]
+        tree, reach = shapely.STRtree(shapes), self.footprint * (1 - 1e-9)
+        nodes = int(np.searchsorted(members, len(self._nodes)))
+        for first in range(0, nodes, QUERIES_AT_ONCE):
+            points = shapes[first : min(first + QUERIES_AT_ONCE, nodes)]
+            ones, others = tree.query(points, predicate="dwithin", distance=reach)
+            yield np.column_stack([members[first + ones], members[others]])
+        for first in range(nodes, len(members), QUERIES_AT_ONCE):
+            ones, others = tree.query(shapes[first : first + QUERIES_AT_ONCE], predicate="crosses")
+            yield np.column_stack([members[first + ones], members[others]])
 
 
 def geometry_of(layout: Layout, footprint: float = 0.0) -> Geometry:

@@ -1,6 +1,6 @@
 """A fleet to be moved on a layout."""
 
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -30,8 +30,8 @@ class Agv:
 class Problem:
     def __init__(self, layout: Layout, agvs: Iterable[Agv], rules: Rules | None = None) -> None:
         self.layout = layout
-        self.agvs = placed_fleet(layout, agvs)
         self.rules = rules or Rules()
+        self.agvs = placed_fleet(layout, agvs, self.rules.footprint)
         self.geometry = geometry_of(layout, self.rules.footprint)
         self.starts: Configuration = tuple(layout.index[agv.start] for agv in self.agvs)
         self.goals = {
@@ -91,7 +91,7 @@ class Problem:
         return all(configuration[agv] == goal for agv, goal in self.goals.items())
 
 
-def placed_fleet(layout: Layout, agvs: Iterable[Agv]) -> tuple[Agv, ...]:
+def placed_fleet(layout: Layout, agvs: Iterable[Agv], footprint: float = 0.0) -> tuple[Agv, ...]:
     """Checks the AGVs, and replaces each station's name by its nearest node that is not taken."""
     fleet = list(agvs)
     if len(fleet) > MAX_AGVS:
@@ -99,6 +99,11 @@ def placed_fleet(layout: Layout, agvs: Iterable[Agv]) -> tuple[Agv, ...]:
     ids: set[str] = set()
     starters: dict[str, str] = {}
     named_starts, named_goals = {agv.start for agv in fleet}, {agv.goal for agv in fleet}
+
+    def free(nodes: Sequence[str], taken: Set[str | None]) -> str:
+        near = geometry_of(layout, footprint).near
+        return next((at for at in nodes if taken.isdisjoint([at, *near.get(at, ())])), nodes[0])
+
     for number, agv in enumerate(fleet):
         place = ("agvs", number)
         if not isinstance(agv.id, str) or not agv.id:
@@ -107,13 +112,13 @@ def placed_fleet(layout: Layout, agvs: Iterable[Agv]) -> tuple[Agv, ...]:
             raise ItemError(place, f"the id {agv.id!r} is used twice")
         ids.add(agv.id)
         if agv.start not in layout.index:
-            start = _free(_named(layout, agv.start, (*place, "start")), named_starts)
+            start = free(_named(layout, agv.start, (*place, "start")), named_starts)
             agv = replace(agv, start=start)
             named_starts.add(start)
         if agv.goal is not None and agv.goal not in layout.index:
             nodes = _named(layout, agv.goal, (*place, "goal"))
             agv = replace(
-                agv, goal=_free(layout.in_reach(agv.start, agv.goal) or nodes, named_goals)
+                agv, goal=free(layout.in_reach(agv.start, agv.goal) or nodes, named_goals)
             )
             named_goals.add(agv.goal)
         if (other := starters.setdefault(agv.start, agv.id)) != agv.id:
@@ -129,7 +134,3 @@ def _named(layout: Layout, name: object, place: tuple[str | int, ...]) -> Sequen
     if not isinstance(name, str) or not (nodes := layout.nodes_named(name)):
         raise ItemError(place, f"the layout has no node {name!r}")
     return nodes
-
-
-def _free(nodes: Sequence[str], taken: Container[str | None]) -> str:
-    return next((node for node in nodes if node not in taken), nodes[0])

@@ -30,7 +30,9 @@ class ContactWatch:
         for vehicle in vehicles:
             if vehicle.position:
                 levels.setdefault(vehicle.level, []).append(vehicle)
-        gap = min((self._look_at_level(each, time) for each in levels.values()), default=math.inf)
+        anywhere = levels.pop("", [])
+        groups = [each + anywhere for each in levels.values()] or [anywhere]
+        gap = min((self._look_at_level(each, time) for each in groups if each), default=math.inf)
         fastest = max((each.agv.max_speed for each in vehicles), default=1.0)
         spare = 0.0
         if self._one_level and not self._as_points:

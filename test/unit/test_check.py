@@ -65,3 +65,10 @@ def test_the_command_speaks_json_too(tmp_path, capsys):
         0.5,
         1,
     )
+
+
+def test_a_closed_lane_costs_no_guarantee_and_a_ring_is_named():
+    layout = drawn("ABC .D.", "A>B>C>D>A A>C")
+    assert not check(layout, 0.5).guarantee.holds
+    report = check(layout.with_closures({("A", "C"): True}), 0.5)
+    assert (report.guarantee.holds, report.is_ring, report.closed_lanes) == (True, True, 1)

@@ -293,6 +293,6 @@ def test_a_pose_frees_the_node_behind_only_within_the_tolerance_of_the_next():
 def test_a_pose_off_the_lanes_blocks_those_within_a_footprint(y, status):
     desk = Desk(ROW, "AD XY", footprint=1.0)
     desk.states["p"] = pose(6, y)
-    desk.look()
-    desk.look(1)
+    for seconds in (0, 1, 0.1):
+        desk.look(seconds)
     assert (desk.status("a"), desk.status("x")) == (status, Status.ACTIVE)

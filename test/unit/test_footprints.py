@@ -14,10 +14,13 @@ from mapf_local_ros import (
     InputError,
     InvalidPlanError,
     Layout,
+    Node,
     SearchOptions,
+    Station,
     Stop,
     UndecidedError,
     Zone,
+    check,
     solve,
     verify,
 )
@@ -183,3 +186,26 @@ def test_goals_that_cannot_be_held_together_are_infeasible():
 def test_a_footprint_must_make_sense(footprint):
     with pytest.raises(InputError, match="footprint must be from 0"):
         solve(CROSSING, [], footprint=footprint)
+
+
+def test_a_node_that_names_no_level_is_on_every_one():
+    nodes = [Node("A", (0, 0)), Node("B", (0.1, 0), "ground"), Node("C", (0.2, 0), "upper")]
+    assert [each.places for each in check(Layout(nodes, []), 1).conflicts] == [
+        ("A", "B"),
+        ("A", "C"),
+    ]
+
+
+def test_agvs_sent_to_one_station_get_nodes_that_can_be_held_together():
+    layout = drawn("A..ST..U ........ B.......", "A-S B-T B-U", cell=0.5)
+    layout = Layout(layout.nodes, layout.lanes, stations=[Station("dock", ("S", "T", "U"))])
+    solution = solve(layout, [Agv("a", "A", "dock"), Agv("b", "B", "dock")], footprint=0.55)
+    assert [path[-1] for path in solution.paths.values()] == ["S", "U"]
+
+
+def test_agvs_that_lock_each_other_are_named():
+    layout = drawn("AB.C", "A-B A-C")
+    with pytest.raises(
+        InfeasibleError, match="'a' can never leave 'A', as AGV 'b' cannot make way"
+    ):
+        solve(layout, [Agv("a", "A", "C"), Agv("b", "B")], footprint=0.5)

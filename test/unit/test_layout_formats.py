@@ -2,6 +2,8 @@
 
 import json
 import math
+import random
+import re
 
 import networkx as nx
 import pytest
@@ -14,6 +16,7 @@ from mapf_local_ros import (
     Scenario,
     Station,
     Zone,
+    check,
     convert,
     from_networkx,
     load_fleet,
@@ -145,6 +148,60 @@ def test_an_opentcs_model(tmp_path, old):
     assert layout.stations == (Station("Press", ("D",)),)
 
 
+def test_what_names_no_vehicle_type_in_lif_is_for_every_one(tmp_path):
+    document = json.loads((FOLDER / "plant.lif.json").read_text("utf-8"))
+    for part in document["layouts"]:
+        for item in part["nodes"] + part["edges"]:
+            item.update({key: [] for key in item if key.startswith("vehicleType")})
+    (tmp_path / "file").write_text(json.dumps(document))
+    layout, _, notes, _ = convert(tmp_path / "file")
+    assert (len(layout.nodes), len(layout.lanes)) == (3, 3)
+    assert "edges that name no vehicle type are taken to be for every one" in notes
+    assert "edges for other vehicle types (1)" in read("plant.lif.json").notes[-1]
+
+
+def test_lif_layouts_on_one_map_are_on_one_level_unless_both_say_otherwise(tmp_path):
+    one_map = '"nodePosition"', '"mapId": "m", "nodePosition"'
+    layout = changed(tmp_path, "plant.lif.json", one_map, ('"layoutLevelId": "1", ', "")).layout
+    assert {node.level for node in layout.nodes} == {"0"}
+    assert "these maps span several levels" in changed(tmp_path, "plant.lif.json", one_map).notes[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "note"),
+    [
+        ("route.geojson", '"speed_limit"', '"max_speed_limit"', "the key 'max_speed_limit'"),
+        ("route.geojson", "[4.5, 0]", "[4,5, 0]", "look for a decimal comma: '1'"),
+        ("route.geojson", '{"type": "MultiLineString"}', "null", "features with no geometry"),
+        ("grid.yaml", "goal: [0, 1]", "potentialGoals: [[0, 1], [0, 0]]", "a choice of goals"),
+        ("nav_graph.yaml", "upper:", "Ground:", "levels with like names"),
+    ],
+)
+def test_what_may_be_meant_is_read_with_a_note(tmp_path, name, old, new, note):
+    assert note in " ".join(changed(tmp_path, name, (old, new)).notes)
+
+
+ODD_VALUES = "", "null", "[]", "{}", "true", "-1", "1e308", "1e-320", "NaN", '""', "0,5", "*a", "\0"
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_mangled_file_is_read_or_refused_in_one_line(tmp_path, name):
+    words = re.findall(r"[\w.-]+|\W", (FOLDER / name).read_text("utf-8"))
+    spots = [at for at, word in enumerate(words) if word.strip()]
+    rng, file, messages = random.Random(name), tmp_path / "file", []
+    for _ in range(400):
+        mangled = list(words)
+        for at in rng.sample(spots, rng.choice([1, 1, 3])):
+            mangled[at] = rng.choice([rng.choice(ODD_VALUES), words[rng.choice(spots)]])
+        file.write_text("".join(mangled), "utf-8")
+        try:
+            check(convert(file, **CHOICES.get(name, {})).layout, 0.5)
+        except InputError as error:
+            messages.append(str(error))
+    assert 0 < len(messages) < 400
+    assert [text for text in messages if "\n" in text or not text.startswith(str(file))] == []
+
+
 def test_opentcs_points_a_storey_apart_are_on_two_levels(tmp_path):
     heights = (
         ('Y="3000" positionZ="0"', 'Y="3000" positionZ="4000"'),
@@ -173,6 +230,9 @@ def test_a_networkx_graph():
     assert (layout.nodes, layout.lanes) == (
         (Node("1", (3, 4)), Node("b")),
         (Lane("1", "b", 2.5, 0.5),),
+    )
+    assert from_networkx(nx.DiGraph([(1, 2, {"closed": "false", "id": None})])).lanes == (
+        Lane("1", "2"),
     )
     graph.add_edge("b", 1, length=math.nan)
     with pytest.raises(InputError, match=r"edge \('b', 1\): length must be"):
@@ -325,6 +385,8 @@ LAUGHS = "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" for n in range(12))
         ),
         ("model.xml", "</model>", "<a>" * 99, ":12: nested more than 64 deep"),
         ("plant.lif.json", '"tug"}]},', '"Fork "}]},', "types 'fork' and 'Fork ' look like one"),
+        ("model.xml", 'locked="true"', 'lock="true"', "did you mean 'locked'?"),
+        ("model.xml", "</model>", '<block name="corner"/></model>', "'corner' is used twice"),
         ("grid.yaml", "obstacles", "obstacle", "did you mean 'obstacles'?"),
         (
             "grid.yaml",
