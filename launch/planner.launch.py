@@ -1,7 +1,7 @@
 """Starts layout_server, initial_planner and planner."""
 
-from launch import LaunchDescription
-from launch.actions import DeclareLaunchArgument
+from launch import LaunchContext, LaunchDescription
+from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch.substitutions import LaunchConfiguration, PathJoinSubstitution
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
@@ -10,8 +10,14 @@ from launch_ros.substitutions import FindPackageShare
 PACKAGE = "mapf_local_ros"
 
 
-def generate_launch_description() -> LaunchDescription:
-    def node(name: str, **parameters: ParameterValue) -> Node:
+def nodes(context: LaunchContext) -> list[Node]:
+    def node(name: str, **arguments: tuple[str, type]) -> Node:
+        # An argument that is left empty must not overrule the parameter file.
+        given = {
+            parameter: ParameterValue(LaunchConfiguration(argument), value_type=kind)
+            for parameter, (argument, kind) in arguments.items()
+            if LaunchConfiguration(argument).perform(context)
+        }
         use_sim_time = ParameterValue(LaunchConfiguration("use_sim_time"), value_type=bool)
         return Node(
             package=PACKAGE,
@@ -20,53 +26,39 @@ def generate_launch_description() -> LaunchDescription:
             namespace=LaunchConfiguration("namespace"),
             parameters=[
                 LaunchConfiguration("params_file"),
-                {"use_sim_time": use_sim_time, **parameters},
+                {"use_sim_time": use_sim_time, **given},
             ],
             output="screen",
         )
 
+    return [
+        node(
+            "layout_server",
+            layout_file=("layout", str),
+            graph=("graph", int),
+            vehicle_type=("vehicle_type", str),
+        ),
+        node("initial_planner"),
+        node("planner", footprint=("footprint", float)),
+    ]
+
+
+def generate_launch_description() -> LaunchDescription:
     share = FindPackageShare(PACKAGE)
-    return LaunchDescription(
-        [
-            DeclareLaunchArgument(
-                "layout",
-                default_value=PathJoinSubstitution([share, "examples", "warehouse.yaml"]),
-                description="The layout file.",
-            ),
-            DeclareLaunchArgument(
-                "graph",
-                default_value="-1",
-                description="Which of an Open-RMF building's, if several.",
-            ),
-            DeclareLaunchArgument(
-                "vehicle_type", default_value="", description="Which of a LIF file's, if several."
-            ),
-            DeclareLaunchArgument(
-                "params_file",
-                default_value=PathJoinSubstitution([share, "config", "params.yaml"]),
-                description="The nodes' parameters.",
-            ),
-            DeclareLaunchArgument(
-                "namespace", default_value="", description="One for each fleet, if several run."
-            ),
-            DeclareLaunchArgument(
-                "use_sim_time", default_value="false", description="Take the time from /clock."
-            ),
-            DeclareLaunchArgument(
-                "footprint",
-                default_value="0.0",
-                description="The least metres between the centres of AGVs.",
-            ),
-            node(
-                "layout_server",
-                layout_file=ParameterValue(LaunchConfiguration("layout"), value_type=str),
-                graph=ParameterValue(LaunchConfiguration("graph"), value_type=int),
-                vehicle_type=ParameterValue(LaunchConfiguration("vehicle_type"), value_type=str),
-            ),
-            node("initial_planner"),
-            node(
-                "planner",
-                footprint=ParameterValue(LaunchConfiguration("footprint"), value_type=float),
-            ),
-        ]
-    )
+    arguments = {
+        "layout": (PathJoinSubstitution([share, "examples", "warehouse.yaml"]), "The layout file."),
+        "graph": ("", "Which of an Open-RMF building's graphs, if it has several."),
+        "vehicle_type": ("", "Which of a LIF file's vehicle types, if it has several."),
+        "footprint": ("", "The least metres between the centres of AGVs."),
+        "params_file": (
+            PathJoinSubstitution([share, "config", "params.yaml"]),
+            "The nodes' parameters.",
+        ),
+        "namespace": ("", "One for each fleet, if several run."),
+        "use_sim_time": ("false", "Take the time from /clock."),
+    }
+    declarations = [
+        DeclareLaunchArgument(name, default_value=default, description=about)
+        for name, (default, about) in arguments.items()
+    ]
+    return LaunchDescription([*declarations, OpaqueFunction(function=nodes)])

@@ -124,11 +124,10 @@ class Dispatch:
             return GoalStatus(goal, Status.QUEUED, "there is no layout yet"), False
         obstacles, track = traffic.obstacles, traffic.order.tracks.get(goal.agv)
         pins = obstacles.pins
-        if goal.agv in pins or traffic.lost:
-            agvs = (goal.agv,) if goal.agv in pins else tuple(traffic.lost)
-            return self._blocked(
-                traffic, goal, Blockage(agvs, (), agvs == (goal.agv,) and pins[goal.agv].failed)
-            )
+        if goal.agv in pins:
+            return self._blocked(traffic, goal, Blockage((goal.agv,), (), pins[goal.agv].failed))
+        if traffic.lost:
+            return self._blocked(traffic, goal, Blockage(tuple(traffic.lost), (), False))
         if not track:
             cause = f"AGV {goal.agv!r} has not reported"
             return GoalStatus(goal, Status.BLOCKED, cause, (goal.agv,)), True
@@ -136,9 +135,8 @@ class Dispatch:
             job.refusal, job.passed_over = "", False
             return GoalStatus(goal, Status.ACTIVE), False
         end = track.node_at(track.released)
-        if not (
-            nodes := traffic.site.plant.in_reach(end, goal.node)
-        ):  # it is refused once the AGV is there
+        nodes = traffic.site.plant.in_reach(end, goal.node)
+        if not nodes:  # it is refused once the AGV is there
             return GoalStatus(goal, Status.QUEUED, f"no lanes lead on from {end!r}"), True
         if not obstacles.usable.in_reach(end, goal.node):
             return self._blocked(traffic, goal, obstacles.blockage(goal.agv, end, nodes[0]))
@@ -160,14 +158,9 @@ class Dispatch:
             return False
         plant, goal = self.traffic.site.plant, job.goal
         track = self.traffic.order.tracks.get(goal.agv)
-        placed = track and goal.agv not in self.traffic.obstacles.pins
+        node = track.node if track and goal.agv not in self.traffic.obstacles.pins else ""
         if not plant.nodes_named(goal.node):
             self.end(job, Status.FAILED, f"the layout has no node {goal.node!r}")
-        elif (
-            track
-            and placed
-            and track.node in plant.index
-            and not plant.in_reach(track.node, goal.node)
-        ):
-            self.end(job, Status.FAILED, f"no lanes lead from {track.node!r} to {goal.node!r}")
+        elif node in plant.index and not plant.in_reach(node, goal.node):
+            self.end(job, Status.FAILED, f"no lanes lead from {node!r} to {goal.node!r}")
         return goal.id not in self.book.jobs

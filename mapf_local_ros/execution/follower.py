@@ -166,7 +166,7 @@ class Follower:
         if self.stray and self.stray.believed:
             cause = "is off its route, " if track else "has no route yet, "
             cause += self.stray.sighting.text
-        elif not track or self.is_lost(layout):
+        elif not track or self._is_lost(layout):
             cause = "holds a node that the layout no longer has"
         elif self.failed:
             cause = "has failed"
@@ -183,10 +183,14 @@ class Follower:
         else:
             return None
         self.progress.stand_by(now)
-        return Pin(cause, self.claims.union(track.held() if track else ()), self.failed)
+        return Pin(
+            cause,
+            self.claims.union(track.held() if track else ()),
+            self.failed,
+            self._is_lost(layout),
+        )
 
-    def is_lost(self, layout: Layout) -> bool:
-        """It could be anywhere."""
+    def _is_lost(self, layout: Layout) -> bool:
         if self.stray and self.stray.believed:
             return self.stray.sighting.unbounded
         if not (track := self.track) or layout is self._checked_on:

@@ -18,6 +18,8 @@ class Pin(NamedTuple):
     cause: str
     places: frozenset[Place]
     failed: bool = False
+    lost: bool = False
+    """It could be anywhere."""
 
 
 class Blockage(NamedTuple):

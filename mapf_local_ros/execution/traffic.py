@@ -78,7 +78,7 @@ class Traffic:
         layout = self.site.layout
         self._protect()
         pins = {agv: pin for agv, each in self.followers.items() if (pin := each.pin(layout, now))}
-        self.lost = [agv for agv in pins if self.followers[agv].is_lost(layout)]
+        self.lost = [agv for agv, pin in pins.items() if pin.lost]
         for agv in list(self.lost):
             follower = self.followers[agv]
             # One mistyped message must not halt a plant for good.

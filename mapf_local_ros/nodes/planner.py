@@ -22,6 +22,7 @@ from mapf_local_ros.improve.options import (
 )
 from mapf_local_ros.improve.paper import MAX_RADIUS
 from mapf_local_ros.model.errors import InputError
+from mapf_local_ros.model.limits import SPEED_RANGE
 from mapf_local_ros.nodes import conversions
 from mapf_local_ros.nodes.fleet_services import FleetServices
 from mapf_local_ros.nodes.improve_service import ImproveService
@@ -75,7 +76,9 @@ class Settings(Parameters):
         TrafficSettings.route_horizon, "The most unreleased waypoints in a route.", NOT_NEGATIVE
     )
     default_speed: float = parameter(
-        TrafficSettings.default_speed, "Metres a second, for AGVs that report none.", POSITIVE
+        TrafficSettings.default_speed,
+        "Metres a second, for AGVs that report none.",
+        between(*SPEED_RANGE),
     )
     stall_timeout: float = parameter(
         TrafficSettings.stall_timeout, "Seconds without progress or word.", POSITIVE
