@@ -10,7 +10,7 @@ import shapely
 from numpy.typing import NDArray
 
 from mapf_local_ros.model.errors import InputError
-from mapf_local_ros.model.layout import Ends, Layout, Point, Zone
+from mapf_local_ros.model.layout import Ends, Layout, Node, Point, Zone
 from mapf_local_ros.model.limits import MAX_CONFLICTS, MAX_METRES
 
 Place: TypeAlias = str | Ends
@@ -30,10 +30,7 @@ class Geometry:
         if not 0 <= footprint <= MAX_METRES:
             raise InputError(f"footprint must be from 0 to {MAX_METRES:g} m, not {footprint}")
         self.footprint = footprint
-        self._nodes = {node.id: node for node in layout.nodes if node.position}
-        ends = ((lane.source, lane.target) for lane in layout.lanes)
-        self._lanes = dict.fromkeys(lane for lane in ends if lane[0] != lane[1])
-        self._zones = layout.zones
+        self._all_nodes, self._all_lanes, self._zones = layout.nodes, layout.lanes, layout.zones
         self.near = self._conflicts()
         """For a place, those that no other AGV may use with it, beyond a lane's own ends."""
 
@@ -64,6 +61,15 @@ class Geometry:
             if {one, other} <= set(self._members(zone)):
                 return f"zone {zone.id!r} is for one AGV at a time"
         return f"they would come closer than the footprint of {self.footprint:g} m"
+
+    @cached_property
+    def _nodes(self) -> dict[str, Node]:
+        return {node.id: node for node in self._all_nodes if node.position}
+
+    @cached_property
+    def _lanes(self) -> dict[Ends, None]:
+        ends = ((lane.source, lane.target) for lane in self._all_lanes)
+        return dict.fromkeys(lane for lane in ends if lane[0] != lane[1])
 
     @cached_property
     def _places(self) -> list[Place]:
