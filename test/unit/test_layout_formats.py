@@ -1,9 +1,7 @@
-"""Other people's layouts. The files in test/layouts/ are our own, one of each format."""
+"""Other people's layouts."""
 
 import json
 import math
-import random
-import re
 
 import networkx as nx
 import pytest
@@ -16,7 +14,6 @@ from mapf_local_ros import (
     Scenario,
     Station,
     Zone,
-    check,
     convert,
     from_networkx,
     load_fleet,
@@ -25,27 +22,10 @@ from mapf_local_ros import (
     solve,
 )
 from mapf_local_ros.cli import main
-from mapf_local_ros.model import limits
 from mapf_local_ros.sim.scenario import random_fleet, scenario_agvs
-from support.problems import ROOT, SHARED, needs_shared
+from support.layout_files import CHOICES, FOLDER, NAMES, changed, read
+from support.problems import SHARED, needs_shared
 from support.running import QUICK
-
-FOLDER = ROOT / "test" / "layouts"
-CHOICES = {"building.yaml": {"graph": 0}, "plant.lif.json": {"vehicle_type": "fork"}}
-NAMES = sorted(file.name for file in FOLDER.iterdir())
-
-
-def read(name, **choices):
-    return convert(FOLDER / name, **(choices or CHOICES.get(name, {})))
-
-
-def changed(folder, name, *replacements, encoding="utf-8", newline="\n"):
-    text = (FOLDER / name).read_text("utf-8")
-    for old, new in replacements:
-        assert old in text
-        text = text.replace(old, new)
-    (folder / "file").write_text(text, encoding, newline=newline)  # the name gives nothing away
-    return convert(folder / "file", **CHOICES.get(name, {}))
 
 
 def places(layout):
@@ -181,27 +161,6 @@ def test_what_may_be_meant_is_read_with_a_note(tmp_path, name, old, new, note):
     assert note in " ".join(changed(tmp_path, name, (old, new)).notes)
 
 
-ODD_VALUES = "", "null", "[]", "{}", "true", "-1", "1e308", "1e-320", "NaN", '""', "0,5", "*a", "\0"
-
-
-@pytest.mark.parametrize("name", NAMES)
-def test_a_mangled_file_is_read_or_refused_in_one_line(tmp_path, name):
-    words = re.findall(r"[\w.-]+|\W", (FOLDER / name).read_text("utf-8"))
-    spots = [at for at, word in enumerate(words) if word.strip()]
-    rng, file, messages = random.Random(name), tmp_path / "file", []
-    for _ in range(400):
-        mangled = list(words)
-        for at in rng.sample(spots, rng.choice([1, 1, 3])):
-            mangled[at] = rng.choice([rng.choice(ODD_VALUES), words[rng.choice(spots)]])
-        file.write_text("".join(mangled), "utf-8")
-        try:
-            check(convert(file, **CHOICES.get(name, {})).layout, 0.5)
-        except InputError as error:
-            messages.append(str(error))
-    assert 0 < len(messages) < 400
-    assert [text for text in messages if "\n" in text or not text.startswith(str(file))] == []
-
-
 def test_opentcs_points_a_storey_apart_are_on_two_levels(tmp_path):
     heights = (
         ('Y="3000" positionZ="0"', 'Y="3000" positionZ="4000"'),
@@ -257,179 +216,6 @@ def test_our_format_keeps_all_that_was_read(tmp_path, name, output):
 def test_an_xml_file_may_declare_its_code_page(tmp_path):
     edits = ("UTF-8", "windows-1251"), ("Süd", "Юг")
     assert changed(tmp_path, "model.xml", *edits, encoding="cp1251").layout.nodes[0].id == "Юг"
-
-
-LAUGHS = "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" for n in range(12))
-
-
-@pytest.mark.parametrize(
-    ("name", "old", "new", "message"),
-    [
-        (
-            "building.yaml",
-            "speed_limit",
-            "speed_limt",
-            ":15: levels.ground.lanes[0][2].speed_limt: unknown key; did you mean 'speed_limit'?",
-        ),
-        ("building.yaml", "graph_idx: [2, 3]", "graph_id: [2, 3]", "did you mean 'graph_idx'?"),
-        (
-            "building.yaml",
-            "[3, 0.5]",
-            "[3, 0,5]",
-            "expected 2 items, found 3; write decimals with a point",
-        ),
-        (
-            "building.yaml",
-            "[3, 0.5]",
-            "[3, -1]",
-            ":15: levels.ground.lanes[0]: max_speed must be 0 or",
-        ),
-        (
-            "building.yaml",
-            "[3, 4, {",
-            "[3, 9, {",
-            ":16: levels.ground.lanes[1][1]: there is no vertex 9",
-        ),
-        (
-            "building.yaml",
-            "[60, 60, 0",
-            "[.nan, 60, 0",
-            ":13: levels.ground.vertices[4][0]: expected a finite",
-        ),
-        (
-            "building.yaml",
-            "    measurements",
-            "    # measurements",
-            "the scale of the image is unknown",
-        ),
-        (
-            "building.yaml",
-            "name: two",
-            "coordinate_system: wgs84\nname: two",
-            "needs the parameter generate_crs",
-        ),
-        (
-            "nav_graph.yaml",
-            "[4.5, 3,",
-            "[4,5, 3,",
-            "levels.upper.vertices[1]: expected 2 or 3 items, found 4",
-        ),
-        (
-            "nav_graph.yaml",
-            "    lanes: [[",
-            "    lane: [[",
-            ":10: levels.upper.lane: unknown key; did you mean 'lanes'?",
-        ),
-        ("nav_graph.yaml", "0.5", "0,5", "write decimals with a point"),
-        ("route.geojson", '"id": 1,', '"id": 0,', ":3: features[1]: the id '0' is used twice"),
-        (
-            "route.geojson",
-            '"endid": 0',
-            '"endid": 5',
-            ":5: features[3].properties: there is no node '5'",
-        ),
-        ("route.geojson", "abs_speed_limit", "abs_speedlimit", "did you mean 'abs_speed_limit'?"),
-        ("route.geojson", '"Point"', '"point"', "expected Point, LineString or MultiLineString"),
-        ("route.geojson", "[4.5, 0]", "[NaN, 0]", "coordinates[0]: expected a finite number"),
-        (
-            "plant.lif.json",
-            '"4.5"',
-            '"4,5"',
-            ":5: layouts[0].nodes[1].nodePosition.x: expected a number with a decimal point",
-        ),
-        ("plant.lif.json", "maxSpeed", "maxspeed", "did you mean 'maxSpeed'?"),
-        ("plant.lif.json", '"e2"', '"e1"', ":8: layouts[0].edges[1]: the id 'e1' is used twice"),
-        ("plant.lif.json", '["B", "C"]', '["Q"]', "interactionNodeIds[0]: there is no node 'Q'"),
-        (
-            "plant.lif.json",
-            '"fork"',
-            '"reach"',
-            "no vehicle type fork; choose one with --vehicle-type: reach (3 nodes), tug (2 nodes)",
-        ),
-        (
-            "model.xml",
-            'locked="true"',
-            'loked="true"',
-            ":8: model[0].path[1].loked: unknown key; did you mean 'locked'?",
-        ),
-        (
-            "model.xml",
-            'maxVelocity="500"',
-            'maxVelocity="-500"',
-            ":7: model[0].path[0].maxVelocity: must be 0 or more",
-        ),
-        (
-            "model.xml",
-            '<point name="B"',
-            '<piont name="B"',
-            ":4: model[0].piont: unknown key; did you mean 'point'?",
-        ),
-        (
-            "model.xml",
-            '<path name="p3"',
-            '<pth name="p3"',
-            ":9: model[0].pth: unknown key; did you mean 'path'?",
-        ),
-        (
-            "model.xml",
-            '<member name="p3"',
-            '<member name="p9"',
-            "there is no point, path or location 'p9'",
-        ),
-        ("model.xml", "</model>", "", "bad XML: no element found"),
-        (
-            "model.xml",
-            "<model ",
-            '<!DOCTYPE m [<!ENTITY a "aa"><!ENTITY b "&a;&a;">]><model ',
-            ":2: entities and",
-        ),
-        ("model.xml", "</model>", "<a>" * 99, ":12: nested more than 64 deep"),
-        ("plant.lif.json", '"tug"}]},', '"Fork "}]},', "types 'fork' and 'Fork ' look like one"),
-        ("model.xml", 'locked="true"', 'lock="true"', "did you mean 'locked'?"),
-        ("model.xml", "</model>", '<block name="corner"/></model>', "'corner' is used twice"),
-        ("grid.yaml", "obstacles", "obstacle", "did you mean 'obstacles'?"),
-        (
-            "grid.yaml",
-            "[2, 2]",
-            "[99999999, 99999999]",
-            "more than 200,000 nodes, which is the limit",
-        ),
-        (
-            "grid.yaml",
-            "start: [1, 0]",
-            "start: [1, 1]",
-            ":6: agents[0].start: the layout has no node '1,1'",
-        ),
-        (
-            "grid.yaml",
-            "agents",
-            "a0: &a0 [x]\n" + LAUGHS + "agents",
-            "aliases make this file too large",
-        ),
-        ("roadmap.yaml", "[Süd, on]", "[Süd, off]", ":6: roadmap.edges[0]: there is no node 'off'"),
-    ],
-    ids=lambda value: value[:25],
-)
-def test_a_fault_is_named_with_its_place(tmp_path, name, old, new, message):
-    with pytest.raises(InputError) as caught:
-        changed(tmp_path, name, (old, new))
-    assert message in str(caught.value)
-    assert str(caught.value).startswith(str(tmp_path / "file:"))
-
-
-def test_inputs_past_the_limits_are_refused(tmp_path):
-    with (tmp_path / "huge").open("wb") as file:
-        file.truncate(limits.MAX_FILE_BYTES + 1)
-    with pytest.raises(InputError, match="larger than 64 MB"):
-        load_layout(tmp_path / "huge")
-    (tmp_path / "many").write_text(json.dumps({"nodes": [0] * (limits.MAX_NODES + 1), "lanes": []}))
-    with pytest.raises(InputError, match="nodes: there are more than 200,000"):
-        load_layout(tmp_path / "many")
-    grid = from_networkx(nx.grid_2d_graph(75, 75))
-    with pytest.raises(InputError, match="more than 5,000 AGVs"):
-        solve(grid, [Agv(node.id, node.id) for node in grid.nodes])
-    with pytest.raises(InputError, match="more than 2,000,000 conflicts"):
-        solve(grid, [], footprint=500)
 
 
 def test_every_command_takes_the_users_file_and_lists_the_choices(tmp_path, capsys):
