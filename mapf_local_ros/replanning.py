@@ -1,12 +1,10 @@
 """Answers the coordinator's requests, for the planner node and the simulator alike."""
 
-from typing import NamedTuple
-
 from mapf_local_ros.api import Solution
 from mapf_local_ros.execution.requests import PlanRequest, Purpose
 from mapf_local_ros.improve.driver import shorten_steps
 from mapf_local_ros.improve.options import SearchOptions
-from mapf_local_ros.improve.timed import shorten_tours
+from mapf_local_ros.improve.timed import Timed, shorten_tours
 from mapf_local_ros.model.budget import Budget, Stop
 from mapf_local_ros.model.layout import Layout
 from mapf_local_ros.model.plan import Steps, plan_of
@@ -17,15 +15,9 @@ from mapf_local_ros.model.tours import TourPlan, followed_by_steps, steps_of_mov
 PATIENCE = 1000
 
 
-class Revision(NamedTuple):
-    plan: TourPlan
-    duration: float
-    stopped_by: Stop
-
-
 def revise(
     request: PlanRequest, first: Steps | None, options: SearchOptions, budget: Budget
-) -> Revision:
+) -> Timed:
     """`first` solves the request's problem. Once shortened, it competes with the old plan."""
     plans, stop = [request.rest], Stop.NO_SEARCH
     if request.problem and first is not None:
@@ -33,13 +25,12 @@ def revise(
         before = request.rest if request.purpose is Purpose.LAST_RESORT else TourPlan()
         plans.append(followed_by_steps(request.tours, before, request.problem, short.steps))
     if options.objective == "time" and options.improve != "none":
-        timed = shorten_tours(request.tours, plans, budget, PATIENCE, options.seed)
-        return Revision(timed.plan, timed.duration, timed.stopped_by)
+        return shorten_tours(request.tours, plans, budget, PATIENCE, options.seed)
     picked = shorten_tours(request.tours, plans, budget, 0, options.seed)
-    return Revision(picked.plan, picked.duration, stop)
+    return picked._replace(stopped_by=stop)
 
 
-def as_solution(request: PlanRequest, first: Steps | None, revision: Revision) -> Solution:
+def as_solution(request: PlanRequest, first: Steps | None, revision: Timed) -> Solution:
     """The revised plan in steps, to show. Its problem has the first stop that each AGV serves."""
     tours, served = request.tours, revision.plan.served
     starts = {agv: tour.start for agv, tour in tours.tours.items()}

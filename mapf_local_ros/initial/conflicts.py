@@ -8,7 +8,6 @@ from mapf_local_ros.initial.exhaustive import search_exhaustively
 from mapf_local_ros.initial.rule_based import plan_by_rules
 from mapf_local_ros.model.budget import MILLISECOND, Budget
 from mapf_local_ros.model.errors import InfeasibleError, UndecidedError
-from mapf_local_ros.model.geometry import ends_of
 from mapf_local_ros.model.layout import Layout
 from mapf_local_ros.model.moves import Move, earliest_steps, moves_of
 from mapf_local_ros.model.plan import MAX_HORIZON
@@ -46,7 +45,7 @@ def _as_points(problem: Problem) -> Iterator[Problem]:
         lanes = (
             lane
             for ends, lane in layout.lane_between.items()
-            if ends not in dropped and dropped.isdisjoint(ends_of(ends))
+            if ends not in dropped and dropped.isdisjoint(ends)
         )
         part = Problem(Layout(layout.nodes, lanes), problem.agvs, rules)
         if _native.UNREACHABLE not in part.trips:

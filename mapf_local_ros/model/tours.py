@@ -1,6 +1,7 @@
 """Planning in seconds: each AGV has stops to serve in order, and a plan is an order of moves."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -76,13 +77,6 @@ class TourPlan:
         starts = {agv: tour.start for agv, tour in problem.tours.items()}
         return starts | {agv: target for agv, _, target in self.moves}
 
-    def counts(self) -> dict[str, int]:
-        """How many moves each AGV makes that makes any."""
-        counts: dict[str, int] = {}
-        for move in self.moves:
-            counts[move.agv] = counts.get(move.agv, 0) + 1
-        return counts
-
 
 class Replay:
     """Makes moves one after another, by the rules of motion for AGVs that have a size."""
@@ -140,11 +134,11 @@ def followed_by_steps(
         for agv, source, target in drives
     )
     longer = TourPlan([*plan.moves, *(move for move in more if not replay.move(*move))])
-    served, counts = {}, longer.counts()
+    served, counts = {}, Counter(move.agv for move in longer.moves)
     for agv, tour in tours.tours.items():
         before = served[agv] = list(plan.served.get(agv, ()))
         if len(before) < len(tour.stops) and tour.stops[len(before)].node == replay.nodes[agv]:
-            before.append(counts.get(agv, 0))
+            before.append(counts[agv])
     return TourPlan(longer.moves, served)
 
 
