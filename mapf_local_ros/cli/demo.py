@@ -16,7 +16,7 @@ from pathlib import Path
 import yaml
 
 from mapf_local_ros.cli.layouts import add_layout_flags, open_layout
-from mapf_local_ros.cli.nodes import NODES, needing_ros, stop_on_signals
+from mapf_local_ros.cli.nodes import needing_ros, stop_on_signals
 from mapf_local_ros.cli.search import AddCommand
 from mapf_local_ros.execution.settings import TrafficSettings
 from mapf_local_ros.formats.fleet_file import load_fleet, save_fleet
@@ -80,9 +80,8 @@ def _run(flags: Namespace) -> int:
             open_node("demo", ros_arguments, stopping) as runtime,
             _processes() as processes,
         ):
-            for node in NODES:
-                if node != "fleet_sim":
-                    processes[node] = _start(node, folder, ros_arguments)
+            for node in "layout_server", "initial_planner", "planner":
+                processes[node] = _start(node, folder, ros_arguments)
             monitor = DemoMonitor(runtime, sum(agv.goal is not None for agv in agvs))
             # A short run can end before the monitor has heard all of it.
             grace = iter(range(round(GRACE_SECONDS / WATCH_SECONDS)))
