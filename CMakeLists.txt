@@ -31,7 +31,7 @@ target_compile_options(_native PRIVATE -Wall -Wextra)
 install(DIRECTORY ${PROJECT_NAME} DESTINATION "${PYTHON_INSTALL_DIR}"
   PATTERN "__pycache__" EXCLUDE PATTERN "*.pyc" EXCLUDE)
 install(TARGETS _native DESTINATION "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}")
-install(DIRECTORY config launch ${PROJECT_NAME}/examples DESTINATION share/${PROJECT_NAME}
+install(DIRECTORY config examples launch ${PROJECT_NAME}/examples DESTINATION share/${PROJECT_NAME}
   PATTERN "__pycache__" EXCLUDE PATTERN "*.pyc" EXCLUDE)
 
 function(install_executable name arguments destination)
@@ -41,7 +41,7 @@ function(install_executable name arguments destination)
 endfunction()
 set(EXECUTABLE_INTERPRETER "${Python3_EXECUTABLE}" CACHE STRING "What follows #! in the executables")
 install_executable(mapf-local "" bin)
-foreach(node layout_server initial_planner planner fleet_sim)
+foreach(node layout_server initial_planner planner fleet_sim vda5050_bridge pose_bridge visualizer)
   install_executable(${node} "node ${node}" lib/${PROJECT_NAME})
 endforeach()
 

@@ -11,6 +11,7 @@ else
   REQUIREMENTS := requirements/tools.txt requirements/ros-wheels.txt
 endif
 VENV := $(ROOT)/venv
+AGVS := .build/virtual-agvs
 IN_VENV := . $(ROOT)/setup.sh &&
 
 .PHONY: build demo test lint format benchmark clean
@@ -25,7 +26,7 @@ build: $(ROOT)/cmake/CMakeCache.txt
 demo: build
 	@$(IN_VENV) mapf-local demo $(ARGS)
 
-test: lint build
+test: lint build $(if $(shell command -v npm),$(AGVS)/installed)
 	$(IN_VENV) pytest $(ARGS)
 
 lint: $(ROOT)/setup.sh
@@ -41,6 +42,11 @@ benchmark: build
 
 clean:
 	rm -rf .build
+
+# Other people's VDA 5050 vehicles, for the tests of the bridge.
+$(AGVS)/installed: test/vda5050/package.json test/vda5050/package-lock.json
+	mkdir -p $(AGVS) && cp $^ $(AGVS) && npm ci --prefix $(AGVS) --ignore-scripts --no-audit --no-fund
+	@touch $@
 
 # Sourcing this file puts mapf-local and the package into any shell, ahead of a workspace's copy.
 $(ROOT)/setup.sh: $(REQUIREMENTS) Makefile

@@ -1,4 +1,4 @@
-# Every parameter at its default. docs/ros.md describes them.
+# Every parameter at its default, but for those that are empty. docs/ros.md describes them.
 /**/layout_server:
   ros__parameters:
     # layout_file has no default: the launch files set it from their `layout` argument.
@@ -32,6 +32,7 @@
     stall_timeout: 10.0
     blocked_timeout: 120.0
     position_tolerance: 0.25
+    path_spacing: 0.1
 
 /**/fleet_sim:
   ros__parameters:
@@ -44,3 +45,26 @@
     publish_clock: false
     exit_when_done: false
     patience: 60.0
+
+/**/vda5050_bridge:
+  ros__parameters:
+    host: localhost
+    port: 0
+    tls: false
+    topic_prefix: uagv/v2
+    id_with_manufacturer: false
+    position_tolerance: 0.25
+    state_interval: 3.0
+    state_timeout: 40.0
+
+/**/pose_bridge:
+  ros__parameters:
+    max_speed: 0.0
+    deceleration: 0.0
+    state_rate: 10.0
+
+/**/visualizer:
+  ros__parameters:
+    agv_size: 0.8
+    level_height: 5.0
+    marker_rate: 10.0

@@ -1,7 +1,8 @@
-"""Starts layout_server, initial_planner and planner."""
+"""Starts layout_server, initial_planner and planner, and on request pose_bridge and RViz."""
 
 from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch.conditions import IfCondition
 from launch.substitutions import LaunchConfiguration, PathJoinSubstitution
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
@@ -11,12 +12,15 @@ PACKAGE = "mapf_local_ros"
 
 
 def nodes(context: LaunchContext) -> list[Node]:
+    def is_given(argument: str) -> bool:
+        return bool(LaunchConfiguration(argument).perform(context))
+
     def node(name: str, **arguments: tuple[str, type]) -> Node:
         # An argument that is left empty must not overrule the parameter file.
         given = {
             parameter: ParameterValue(LaunchConfiguration(argument), value_type=kind)
             for parameter, (argument, kind) in arguments.items()
-            if LaunchConfiguration(argument).perform(context)
+            if is_given(argument)
         }
         use_sim_time = ParameterValue(LaunchConfiguration("use_sim_time"), value_type=bool)
         return Node(
@@ -31,6 +35,17 @@ def nodes(context: LaunchContext) -> list[Node]:
             output="screen",
         )
 
+    rviz = IfCondition(LaunchConfiguration("rviz")).evaluate(context)
+    configuration = PathJoinSubstitution([FindPackageShare(PACKAGE), "config", "fleet.rviz"])
+    optional = [node("pose_bridge", poses=("poses", str))] if is_given("poses") else []
+    if rviz:
+        window = Node(
+            package="rviz2",
+            executable="rviz2",
+            namespace=LaunchConfiguration("namespace"),
+            arguments=["--display-config", configuration],
+        )
+        optional += [node("visualizer"), window]
     return [
         node(
             "layout_server",
@@ -40,6 +55,7 @@ def nodes(context: LaunchContext) -> list[Node]:
         ),
         node("initial_planner"),
         node("planner", footprint=("footprint", float)),
+        *optional,
     ]
 
 
@@ -50,6 +66,8 @@ def generate_launch_description() -> LaunchDescription:
         "graph": ("", "Which of an Open-RMF building's graphs, if it has several."),
         "vehicle_type": ("", "Which of a LIF file's vehicle types, if it has several."),
         "footprint": ("", "The least metres between the centres of AGVs."),
+        "poses": ("", "AGV=TOPIC,... for vehicles that publish only odometry or a pose."),
+        "rviz": ("false", "Show the fleet in RViz."),
         "params_file": (
             PathJoinSubstitution([share, "config", "params.yaml"]),
             "The nodes' parameters.",

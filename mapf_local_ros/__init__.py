@@ -1,8 +1,10 @@
-"""Coordinates fleets of AGVs on directed lane graphs. Nothing exported here needs ROS."""
+"""Coordinates fleets of AGVs on directed lane graphs. Only FleetClient needs ROS."""
+
+from typing import TYPE_CHECKING
 
 from mapf_local_ros.api import Solution, improve, solve, verify
 from mapf_local_ros.checking import LayoutReport, check
-from mapf_local_ros.execution.goals import Goal, Status
+from mapf_local_ros.execution.goals import Goal, GoalStatus, Status
 from mapf_local_ros.formats.fleet_file import load_fleet, save_fleet
 from mapf_local_ros.formats.layout_file import save_layout
 from mapf_local_ros.formats.layouts import Conversion, convert, load_layout
@@ -23,6 +25,7 @@ from mapf_local_ros.model.errors import (
     InputError,
     InvalidPlanError,
     MapfError,
+    ServiceError,
     UndecidedError,
 )
 from mapf_local_ros.model.layout import Lane, Layout, Node, Station, Zone
@@ -31,13 +34,26 @@ from mapf_local_ros.model.problem import Agv
 from mapf_local_ros.sim.run import Run
 from mapf_local_ros.sim.scenario import Event, Scenario, ScenarioAgv, ScenarioGoal
 from mapf_local_ros.simulation import simulate
-from mapf_local_ros.topics import route_topic
+from mapf_local_ros.topics import path_topic, route_topic
+
+if TYPE_CHECKING:
+    from mapf_local_ros.nodes.client import FleetClient as FleetClient
+else:
+
+    def __getattr__(name: str) -> object:
+        if name != "FleetClient":
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from mapf_local_ros.nodes.client import FleetClient
+
+        return FleetClient
+
 
 __all__ = [
     "Agv",
     "Conversion",
     "Event",
     "Goal",
+    "GoalStatus",
     "InfeasibleError",
     "InputError",
     "InvalidPlanError",
@@ -52,6 +68,7 @@ __all__ = [
     "ScenarioAgv",
     "ScenarioGoal",
     "SearchOptions",
+    "ServiceError",
     "Solution",
     "Station",
     "Status",
@@ -69,6 +86,7 @@ __all__ = [
     "load_scenario",
     "max_min_distance",
     "one_distance",
+    "path_topic",
     "route_topic",
     "save_fleet",
     "save_layout",

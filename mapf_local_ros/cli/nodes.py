@@ -10,7 +10,15 @@ from contextlib import contextmanager
 from mapf_local_ros.cli.search import AddCommand
 from mapf_local_ros.model.errors import InputError
 
-NODES = ("layout_server", "initial_planner", "planner", "fleet_sim")
+NODES = (
+    "layout_server",
+    "initial_planner",
+    "planner",
+    "fleet_sim",
+    "vda5050_bridge",
+    "pose_bridge",
+    "visualizer",
+)
 
 
 def add_command(add: AddCommand) -> None:
@@ -42,6 +50,11 @@ def needing_ros() -> Iterator[None]:
     try:
         yield
     except ImportError as error:
+        if (error.name or "").startswith("paho"):
+            raise InputError(
+                "this node needs paho-mqtt: install python3-paho-mqtt, or pip install the package "
+                'with the extra "[vda5050]"'
+            ) from error
         raise InputError(
             f"this command needs ROS 2 ({error}): source a ROS 2 installation and build the "
             'package in a workspace, or pip install it with the extra "[ros]"'

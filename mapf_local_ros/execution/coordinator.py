@@ -1,6 +1,6 @@
 """Takes events and the time, and returns routes and planning requests. No I/O, clock or thread."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator
 
 from mapf_local_ros.execution.dispatch import Dispatch
 from mapf_local_ros.execution.goals import Goal, GoalStatus, Status
@@ -47,6 +47,24 @@ class Coordinator:
         """The AGVs that cannot be counted on to move, and why."""
         pins = self._traffic.obstacles.pins if self._traffic else {}
         return {agv: pin.cause for agv, pin in pins.items()}
+
+    @property
+    def fleet(self) -> Collection[str]:
+        """The AGVs that have a route."""
+        return self._traffic.order.tracks.keys() if self._traffic else ()
+
+    @property
+    def lost(self) -> Collection[str]:
+        """The AGVs that could be anywhere, and so keep all others waiting."""
+        return self._traffic.lost if self._traffic else ()
+
+    @property
+    def open_goals(self) -> Iterator[GoalStatus]:
+        return self._dispatch.book.open_statuses()
+
+    @property
+    def planning_fault(self) -> str:
+        return self._dispatch.planning_fault
 
     def set_layout(self, layout: Layout) -> None:
         if not self._traffic:

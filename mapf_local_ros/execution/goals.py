@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum
 
@@ -91,6 +91,9 @@ class GoalBook:
 
     def queue(self, agv: str) -> Sequence[Job]:
         return self.queues.get(agv, ())
+
+    def open_statuses(self) -> Iterator[GoalStatus]:
+        return map(self._statuses.__getitem__, self.jobs)
 
     def mark(self, news: GoalStatus) -> None:
         goal = news.goal

@@ -71,11 +71,22 @@ def _one(layout: Layout, lane: Ends) -> bool:
     return (source.position, source.level) == (target.position, target.level)
 
 
+def way_ahead(plant: Layout, state: AgvState) -> list[str]:
+    """What a vehicle says that it holds, if that is a way along lanes."""
+    way = [state.node, *state.ahead]
+    return way if state.ahead and all(lane in plant.lane_between for lane in pairwise(way)) else []
+
+
 def sight(site: Site, state: AgvState, tolerance: float) -> Sighting:
     plant = site.plant
     if state.node in plant.index:
         if not state.driving:
             return Sighting(f"on {state.node!r}", frozenset([state.node]), state.node)
+        if way := way_ahead(plant, state):
+            lane = way[0], way[1]
+            spot = lane if lane in site.layout.lane_between else None
+            text = f"driving from {way[0]!r} to {way[-1]!r}"
+            return Sighting(text, frozenset([*way, *pairwise(way)]), spot)
         ahead = [*map(plant.name, plant.successors[plant.index[state.node]])]
         places: list[Place] = [state.node, *ahead, *((state.node, node) for node in ahead)]
         return Sighting(f"driving on from {state.node!r}", frozenset(places))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
@@ -29,6 +30,7 @@ class Outbox:
         self._urgent: dict[str, None] = {}
         self._revised: dict[str, None] = {}
         self._sent: dict[str, _Sent] = {}
+        self._last_routes: list[Route] = []
         self._forecast_at = math.inf
 
     def send(self, agv: str) -> None:
@@ -38,8 +40,12 @@ class Outbox:
         """For routes whose unreleased part has changed."""
         self._revised.update(dict.fromkeys(agvs))
 
-    def forget(self, agv: str) -> None:
+    def dismiss(self, agv: str, layout: Layout) -> None:
+        """For an AGV that leaves. Were it put back, it must not drive what was released to it."""
         self._sent.pop(agv, None)
+        if track := self._order.tracks.get(agv):
+            route = self._followers[agv].next_route(track, layout)
+            self._last_routes.append(replace(route, halt=True))
 
     def heard(self, follower: Follower, state: AgvState, now: float) -> None:
         """For a state on its route."""
@@ -75,7 +81,7 @@ class Outbox:
             self.refresh(now)
         agvs = self._urgent | dict.fromkeys(islice(self._revised, REVISIONS_PER_UPDATE))
         self._urgent = {}
-        routes = []
+        routes, self._last_routes = self._last_routes, []
         for agv in agvs:
             self._revised.pop(agv, None)
             if track := tracks.get(agv):

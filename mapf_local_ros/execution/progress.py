@@ -23,6 +23,7 @@ class Progress:
     """Along that leg, if poses say so."""
     pace: float = 1.0
     """How many times as long as at full speed its lanes have lately taken."""
+    _seen_at: float = 0.0
     _lanes_timed: int = 0
     _disturbed: bool = False
 
@@ -38,7 +39,7 @@ class Progress:
         seconds = pace * self.full_speed_seconds(leg)
         if self.metres is None or not leg.length:
             return min(seconds, max(0.0, self.set_off_at + seconds - now))
-        return seconds * (1 - self.metres / leg.length)
+        return max(0.0, seconds * (1 - self.metres / leg.length) - (now - self._seen_at))
 
     def has_stalled(self, leg: Leg, now: float, timeout: float) -> bool:
         if self.metres is None:
@@ -57,6 +58,7 @@ class Progress:
         self.moved_at, self._disturbed = now, True
 
     def see(self, metres: float, now: float) -> None:
+        self._seen_at = now
         if metres >= (self.metres or 0.0) + LEAST_PROGRESS:
             self.metres, self.moved_at = metres, now
         elif self.metres is None:

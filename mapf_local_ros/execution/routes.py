@@ -44,3 +44,4 @@ class AgvState:
     stops_at: int = 0
     stamp: float = 0.0
     """By the vehicle's clock; 0 if it gives none."""
+    ahead: tuple[str, ...] = ()

@@ -5,7 +5,7 @@ import math
 from collections.abc import Mapping
 
 from mapf_local_ros.execution.follower import SETTLE_SECONDS, Follower, Recall
-from mapf_local_ros.execution.locate import sight
+from mapf_local_ros.execution.locate import sight, way_ahead
 from mapf_local_ros.execution.obstacles import Obstacles
 from mapf_local_ros.execution.outbox import Outbox
 from mapf_local_ros.execution.routes import AgvState
@@ -64,9 +64,9 @@ class Traffic:
             self.outbox.send(state.agv)
 
     def remove(self, agv: str, now: float) -> None:
+        self.outbox.dismiss(agv, self.site.layout)
         if self.followers.pop(agv).track:
             self.order.remove(agv)
-        self.outbox.forget(agv)
         self._removed = {
             each: at for each, at in self._removed.items() if now - at < SETTLE_SECONDS
         }
@@ -133,18 +133,21 @@ class Traffic:
         sighting = sight(self.site, state, self._settings.position_tolerance)
         unknown_route = state.route_id and not state.route_id.startswith(f"{self._name}-")
         lane = state.node, follower.next_after(state.node) or ""
-        if state.driving and unknown_route and not state.failed:
+        says_its_way = state.driving and way_ahead(self.site.plant, state)
+        if state.driving and unknown_route and not state.failed and not says_its_way:
             text = "driving a route that this planner does not know"
             sighting = sighting._replace(text=text, spot=None, unbounded=True)
         elif follower.may_be_under_way:
             sighting = sighting._replace(unbounded=True)
-        elif lane in self.site.layout.lane_between:  # it may have stopped on the way there
-            sighting = sighting._replace(spot=lane)
-        at_once = not follower.track and not follower.stray and state.node
+        elif lane in self.site.layout.lane_between and not says_its_way:
+            sighting = sighting._replace(spot=lane)  # it may have stopped on the way there
+        at_once = not follower.track and not follower.stray and state.node and not state.driving
         stray = follower.stray_to(sighting, state, self.site.layout, now)
         if at_once or now - stray.since >= SETTLE_SECONDS:
             follower.may_be_under_way = False
             if sighting.spot and self._is_free(sighting.spot, follower):
+                if state.driving:  # it may go on along its old route, and not take the new one
+                    follower.former |= sighting.places
                 self._place(follower, sighting.spot, now)
 
     def _is_free(self, spot: Place, follower: Follower) -> bool:

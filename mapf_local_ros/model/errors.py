@@ -42,6 +42,18 @@ class UndecidedError(MapfError):
     """Neither a plan nor a proof that there is none was found."""
 
 
+class ServiceError(MapfError):
+    """A service answered with this code, which its file in srv/ names."""
+
+    def __init__(self, code: int, message: str) -> None:
+        super().__init__(code, message)
+        self.code = code
+        self.message = message
+
+    def __str__(self) -> str:
+        return self.message
+
+
 def spell_place(place: tuple[str | int, ...]) -> str:
     """Writes ("lanes", 3, "to") as lanes[3].to."""
     parts = (

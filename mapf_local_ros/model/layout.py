@@ -139,6 +139,12 @@ class Layout:
         return {(lane.source, lane.target): lane for lane in self.open_lanes.values()}
 
     @cached_property
+    def closed_lanes(self) -> list[Ends]:
+        """Those with no open lane beside them."""
+        closed = dict.fromkeys((lane.source, lane.target) for lane in self.lanes if lane.closed)
+        return [ends for ends in closed if ends not in self.lane_between]
+
+    @cached_property
     def one_way_share(self) -> float:
         lanes = self.open_lanes
         return sum((target, source) not in lanes for source, target in lanes) / max(1, len(lanes))

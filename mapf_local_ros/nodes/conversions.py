@@ -12,12 +12,13 @@ from mapf_local_ros.api import Solution
 from mapf_local_ros.execution.goals import Goal, GoalStatus, Status
 from mapf_local_ros.execution.routes import AgvState, Route, Waypoint
 from mapf_local_ros.model.errors import InvalidPlanError
-from mapf_local_ros.model.layout import Lane, Layout, Node, Station, Zone
+from mapf_local_ros.model.layout import Ends, Lane, Layout, Node, Station, Zone
 from mapf_local_ros.model.limits import MAX_METRES
 from mapf_local_ros.model.plan import Plan
 from mapf_local_ros.model.problem import Agv
 
 LAST_SECOND = 2**31 - 1
+NOWHERE = (math.nan, math.nan)
 
 
 def time_to_msg(seconds: float) -> Time:
@@ -48,6 +49,14 @@ def pose_from_msg(pose: Pose) -> tuple[tuple[float, float], float]:
     return (pose.position.x, pose.position.y), 2 * math.atan2(facing.z, facing.w)
 
 
+def lanes_to_msg(lanes: Iterable[Ends], closed: bool = False) -> list[msg.Lane]:
+    return [msg.Lane(source=source, target=target, closed=closed) for source, target in lanes]
+
+
+def lanes_from_msg(lanes: Iterable[msg.Lane]) -> tuple[Ends, ...]:
+    return tuple((lane.source, lane.target) for lane in lanes)
+
+
 def layout_to_msg(layout: Layout) -> msg.Layout:
     nodes = [
         msg.LayoutNode(
@@ -70,11 +79,7 @@ def layout_to_msg(layout: Layout) -> msg.Layout:
         for lane in layout.lanes
     ]
     zones = [
-        msg.Zone(
-            id=zone.id,
-            nodes=zone.nodes,
-            lanes=[msg.Lane(source=source, target=target) for source, target in zone.lanes],
-        )
+        msg.Zone(id=zone.id, nodes=zone.nodes, lanes=lanes_to_msg(zone.lanes))
         for zone in layout.zones
     ]
     stations = [msg.Station(id=station.id, nodes=station.nodes) for station in layout.stations]
@@ -90,10 +95,7 @@ def layout_from_msg(layout: msg.Layout) -> Layout:
         Lane(lane.source, lane.target, lane.length, lane.max_speed, lane.closed, lane.id)
         for lane in layout.lanes
     )
-    zones = (
-        Zone(zone.id, tuple(zone.nodes), tuple((lane.source, lane.target) for lane in zone.lanes))
-        for zone in layout.zones
-    )
+    zones = (Zone(zone.id, tuple(zone.nodes), lanes_from_msg(zone.lanes)) for zone in layout.zones)
     stations = (Station(station.id, tuple(station.nodes)) for station in layout.stations)
     return Layout(nodes, lanes, zones, stations)
 
@@ -184,7 +186,8 @@ def state_to_msg(state: AgvState) -> msg.AgvState:
         route_id=state.route_id,
         waypoint=state.waypoint,
         driving=state.driving,
-        pose=pose_to_msg(state.position, state.heading),
+        ahead=state.ahead,
+        pose=pose_to_msg(state.position or (None if state.node else NOWHERE), state.heading),
         level=state.level,
         max_speed=float(state.max_speed),
         deceleration=float(state.deceleration),
@@ -213,6 +216,7 @@ def state_from_msg(state: msg.AgvState, stamp: float = 0.0) -> AgvState:
         state.recall_version,
         state.stops_at,
         stamp,
+        tuple(state.ahead),
     )
 
 
@@ -236,10 +240,7 @@ def status_to_msg(status: GoalStatus) -> msg.GoalStatus:
         status=getattr(msg.GoalStatus, status.status.name),
         message=status.message,
         blocked_by=status.blocked_by,
-        closed_lanes=[
-            msg.Lane(source=source, target=target, closed=True)
-            for source, target in status.closed_lanes
-        ],
+        closed_lanes=lanes_to_msg(status.closed_lanes, closed=True),
     )
 
 
@@ -250,5 +251,5 @@ def status_from_msg(status: msg.GoalStatus) -> GoalStatus:
         by_code[status.status],
         status.message,
         tuple(status.blocked_by),
-        tuple((lane.source, lane.target) for lane in status.closed_lanes),
+        lanes_from_msg(status.closed_lanes),
     )

@@ -24,11 +24,11 @@ from mapf_local_ros.nodes.parameters import (
     declare,
     parameter,
 )
-from mapf_local_ros.nodes.runtime import EVENTS, LATEST, Runtime
+from mapf_local_ros.nodes.runtime import EVENTS, Runtime
 from mapf_local_ros.nodes.scenario_orders import ScenarioOrders
+from mapf_local_ros.nodes.subscriptions import RouteSubscriptions, subscribe_to_layout
 from mapf_local_ros.sim.floor import Floor
 from mapf_local_ros.sim.scenario import Scenario, scenario_agvs
-from mapf_local_ros.topics import route_topic
 
 
 @dataclass(frozen=True)
@@ -74,23 +74,17 @@ class FleetSim:
             runtime.exit_status = 1  # if stopped early, it has not shown that all arrive
         self._states = node.create_publisher(msg.FleetState, "fleet_state", EVENTS)
         self._clock = settings.publish_clock and node.create_publisher(Clock, "/clock", 1)
-        node.create_subscription(msg.Layout, "layout", self._on_layout, LATEST)
+        subscribe_to_layout(runtime, self._on_layout)
         runtime.every(1 / settings.state_rate, self._tick)
 
-    def _on_layout(self, message: msg.Layout) -> None:
+    def _on_layout(self, layout: Layout, frame_id: str) -> None:
         if self._play:
             return  # the floor does not change under the vehicles
-        try:
-            layout = conversions.layout_from_msg(message)
-        except InputError as error:
-            self._runtime.log.error(f"ignored a layout: {error}")
-            return
         scenario = self._scenario(layout)
         floor = Floor(layout, scenario, record=bool(self._settings.run_file))
         self._play = floor, ScenarioOrders(self._runtime, floor, f"{uuid.uuid4().hex[:8]}-")
-        self._frame_id = message.header.frame_id
-        for agv in scenario.agvs:
-            self._runtime.one_of_many_subscriptions(msg.Route, route_topic(agv.id), self._on_route)
+        self._frame_id = frame_id
+        RouteSubscriptions(self._runtime, self._on_route).add(agv.id for agv in scenario.agvs)
 
     def _scenario(self, layout: Layout) -> Scenario:
         settings = self._settings
@@ -99,8 +93,8 @@ class FleetSim:
         agvs = scenario_agvs(load_fleet(settings.fleet_file, layout))
         return Scenario(agvs, (), settings.footprint, settings.delay, settings.seed)
 
-    def _on_route(self, message: msg.Route) -> None:
-        self._routes[message.agv_id] = conversions.route_from_msg(message)
+    def _on_route(self, route: Route) -> None:
+        self._routes[route.agv] = route
 
     def _tick(self) -> None:
         now, settings = time.monotonic(), self._settings

@@ -4,14 +4,14 @@ import gc
 import sys
 import time
 import uuid
-from dataclasses import asdict, dataclass, fields, replace
-from typing import Any, TypeVar
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, replace
 
-from rclpy.publisher import Publisher
 from std_msgs.msg import Header
 
 import mapf_local_ros.msg as msg
 from mapf_local_ros.execution.coordinator import Coordinator
+from mapf_local_ros.execution.goals import Status
 from mapf_local_ros.execution.settings import TrafficSettings
 from mapf_local_ros.improve.options import (
     DISTANCES,
@@ -22,8 +22,10 @@ from mapf_local_ros.improve.options import (
 )
 from mapf_local_ros.improve.paper import MAX_RADIUS
 from mapf_local_ros.model.errors import InputError
+from mapf_local_ros.model.layout import Layout
 from mapf_local_ros.model.limits import SPEED_RANGE
 from mapf_local_ros.nodes import conversions
+from mapf_local_ros.nodes.diagnostics import ERROR, OK, WARN, Finding, Troubles, publish_diagnostics
 from mapf_local_ros.nodes.fleet_services import FleetServices
 from mapf_local_ros.nodes.improve_service import ImproveService
 from mapf_local_ros.nodes.parameters import (
@@ -34,16 +36,16 @@ from mapf_local_ros.nodes.parameters import (
     declare,
     one_of,
     parameter,
+    picked,
 )
 from mapf_local_ros.nodes.planning import Planning
+from mapf_local_ros.nodes.route_publishers import RoutePublishers
 from mapf_local_ros.nodes.runtime import EVENTS, HISTORY, LATEST, STATES, Runtime
-from mapf_local_ros.topics import route_topic
+from mapf_local_ros.nodes.subscriptions import subscribe_to_layout
 
 TICK_SECONDS = 0.02
 SWITCH_SECONDS = 0.0005
 FIRST_PLAN_SECONDS = 0.5  # expected, until answers show otherwise
-
-Picked = TypeVar("Picked", SearchOptions, TrafficSettings)
 
 
 @dataclass(frozen=True)
@@ -89,6 +91,7 @@ class Settings(Parameters):
     position_tolerance: float = parameter(
         TrafficSettings.position_tolerance, "Metres from a node or lane that are on it.", POSITIVE
     )
+    path_spacing: float = parameter(0.1, "The most metres between the poses of a path.", POSITIVE)
 
 
 class Planner:
@@ -100,8 +103,7 @@ class Planner:
             "passes": settings.passes or None,
             "planning_time": settings.time_limit + FIRST_PLAN_SECONDS,
         }
-        options = _picked(SearchOptions, values)
-        traffic = _picked(TrafficSettings, values)
+        options, traffic = picked(SearchOptions, values), picked(TrafficSettings, values)
         coordinator = Coordinator(uuid.uuid4().hex[:8], traffic)
         self._coordinator = coordinator
         self._planning = Planning(
@@ -118,12 +120,15 @@ class Planner:
         FleetServices(runtime, coordinator)
 
         self._frame_id = ""
-        self._troubles: dict[str, str] = {}
         self._updated_at = 0.0
-        self._routes: dict[str, Publisher] = {}
+        self._routes = RoutePublishers(runtime, settings.path_spacing)
+        self._closures = node.create_publisher(msg.ClosedLanes, "closed_lanes", LATEST)
+        self._closures_of: Layout | None = None
+        self._troubles = Troubles(runtime.log)
+        publish_diagnostics(runtime, self._findings)
         self._plans = node.create_publisher(msg.FleetPlan, "fleet_plan", LATEST)
         self._statuses = node.create_publisher(msg.GoalStatus, "goal_status", HISTORY)
-        node.create_subscription(msg.Layout, "layout", self._on_layout, LATEST)
+        subscribe_to_layout(runtime, self._on_layout)
         runtime.subscribe_in_batches(msg.FleetState, "fleet_state", STATES, self._on_states)
         node.create_subscription(msg.Goals, "goals", self._on_goals, EVENTS)
         runtime.every(TICK_SECONDS, self._tick)
@@ -131,11 +136,11 @@ class Planner:
         gc.freeze()
         sys.setswitchinterval(SWITCH_SECONDS)
 
-    def _on_layout(self, message: msg.Layout) -> None:
+    def _on_layout(self, layout: Layout, frame_id: str) -> None:
         try:
-            self._coordinator.set_layout(conversions.layout_from_msg(message))
-            self._frame_id = message.header.frame_id
-        except InputError as error:
+            self._coordinator.set_layout(layout)
+            self._frame_id = frame_id
+        except InputError as error:  # too many conflicts
             self._runtime.log.error(f"ignored a layout: {error}")
 
     def _on_states(self, messages: list[msg.FleetState]) -> None:
@@ -160,22 +165,34 @@ class Planner:
     def _tick(self) -> None:
         self._publish_news()
         self._planning.poll()
-        troubles = self._coordinator.troubles
-        for agv, trouble in troubles.items() - self._troubles.items():
-            self._runtime.log.warning(f"AGV {agv!r} {trouble}")
-        for agv in self._troubles.keys() - troubles.keys():
-            self._runtime.log.info(f"AGV {agv!r} is no longer in the way")
-        self._troubles = troubles
+        self._troubles.update(self._coordinator.troubles)
+        if (layout := self._coordinator.layout) and layout is not self._closures_of:
+            self._closures_of = layout
+            lanes = conversions.lanes_to_msg(layout.closed_lanes, closed=True)
+            self._closures.publish(msg.ClosedLanes(header=self._header(), lanes=lanes))
+
+    def _findings(self) -> Iterator[Finding]:
+        coordinator = self._coordinator
+        if layout := coordinator.layout:
+            text = f"{len(layout.nodes)} nodes, {len(layout.closed_lanes)} closed lanes"
+            yield Finding("layout", OK, text)
+        else:
+            yield Finding("layout", ERROR, "none has been received")
+        fault = coordinator.planning_fault
+        yield Finding("planning", ERROR if fault else OK, fault or "in order")
+        fleet = self._troubles.finding(len({*coordinator.fleet, *coordinator.troubles}))
+        if coordinator.lost:
+            text = "nothing is released, as an AGV could be anywhere"
+            fleet = fleet._replace(level=ERROR, message=text)
+        yield fleet
+        goals = list(coordinator.open_goals)
+        blocked = {news.goal.id: news.message for news in goals if news.status is Status.BLOCKED}
+        text = f"{len(goals)} open, {len(blocked)} of them blocked"
+        yield Finding("goals", WARN if blocked else OK, text, blocked)
 
     def _publish_news(self) -> None:
-        for route in self._coordinator.update(self._runtime.now()):
-            if route.agv not in self._routes:
-                topic = route_topic(route.agv)
-                self._routes[route.agv] = self._runtime.one_of_many_publishers(msg.Route, topic)
-                self._runtime.log.info(f"AGV {route.agv!r} joined; its route is on {topic}")
-            message = conversions.route_to_msg(route)
-            message.header = self._header()
-            self._routes[route.agv].publish(message)
+        if routes := self._coordinator.update(self._runtime.now()):
+            self._routes.publish(routes, self._header())
         for status in self._coordinator.take_statuses():
             message = conversions.status_to_msg(status)
             message.header = self._header()
@@ -190,11 +207,7 @@ class Planner:
         self._plans.publish(plan)
 
     def _header(self) -> Header:
-        return Header(stamp=conversions.time_to_msg(self._runtime.now()), frame_id=self._frame_id)
-
-
-def _picked(kind: type[Picked], values: dict[str, Any]) -> Picked:
-    return kind(**{each.name: values[each.name] for each in fields(kind) if each.name in values})
+        return self._runtime.header(self._frame_id)
 
 
 start = Planner

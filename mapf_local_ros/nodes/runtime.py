@@ -13,6 +13,7 @@ from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy, qos_profile_sensor_data
 from rclpy.signals import SignalHandlerOptions
+from std_msgs.msg import Header
 
 from mapf_local_ros.model.errors import InputError
 
@@ -50,6 +51,9 @@ class Runtime:
     def now(self) -> float:
         """ROS time in seconds, which is simulated time under use_sim_time."""
         return float(self.node.get_clock().now().nanoseconds) / 1e9
+
+    def header(self, frame_id: str = "") -> Header:
+        return Header(stamp=self.node.get_clock().now().to_msg(), frame_id=frame_id)
 
     def every(self, seconds: float, callback: Callable[[], None]) -> None:
         """A timer on the steady clock, so that it runs while simulated time stands still."""

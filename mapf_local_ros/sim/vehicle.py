@@ -91,6 +91,7 @@ class Vehicle:
         else:
             state.node, state.route_id, state.waypoint = self.node, self.route_id, self._waypoint
             state.driving = self.is_under_way
+            state.ahead = tuple(self._released[each.sequence].node for each in self._stretches)
             state.recall_version, state.stops_at = self._recall_version, self._last
         return state
 

@@ -39,7 +39,7 @@ def test_conversions_lose_nothing():
         assert conversions.layout_from_msg(conversions.layout_to_msg(layout)) == layout
     route = Route("a", "r", 3, (Waypoint(7, "A", 1.5, 2.25, (1, 2), 0.0, 0.5),), 1, 2, True)
     assert conversions.route_from_msg(conversions.route_to_msg(route)) == route
-    state = AgvState("a", "A", "r", 1, True, 2.0, (3, 4), 0.0, "L", 0.5, True, 5, 6)
+    state = AgvState("a", "A", "r", 1, True, 2.0, (3, 4), 0.0, "L", 0.5, True, 5, 6, ahead=("B",))
     assert conversions.state_from_msg(conversions.state_to_msg(state)) == state
     for status in Status:
         news = GoalStatus(Goal("g", "a", "A", 2.0, True), status, "why", ("b",), (("A", "B"),))
@@ -60,6 +60,6 @@ def test_config_and_manual_list_every_parameter():
     manual = (ROOT / "docs" / "ros.md").read_text()
     for node in NODES:
         declared = fields(importlib.import_module(f"mapf_local_ros.nodes.{node}").Settings)
-        defaults = {each.name: each.default for each in declared if each.default != ""}
+        defaults = {each.name: each.default for each in declared if each.default not in ("", ())}
         assert config[f"/**/{node}"]["ros__parameters"] == defaults
         assert [each.name for each in declared if f"`{each.name}`" not in manual] == []

@@ -9,7 +9,6 @@ from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.task import Future
 
 from mapf_local_ros import Agv, load_layout, msg, route_topic, save_fleet, save_layout
-from mapf_local_ros.cli.nodes import NODES
 from mapf_local_ros.nodes.conversions import layout_to_msg, plan_to_msg, time_from_msg
 from mapf_local_ros.nodes.runtime import LATEST
 from mapf_local_ros.srv import InitialPlan
@@ -22,6 +21,7 @@ PARAMETERS = {
     "planner": {"footprint": 1},
     "fleet_sim": {"fleet_file": str(WAREHOUSE), "time_scale": 100, "delay": 2, "footprint": 1},
 }
+NODES = tuple(PARAMETERS)
 
 
 def start(system, name, **more):

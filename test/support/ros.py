@@ -8,10 +8,13 @@ import uuid
 
 import rclpy
 import yaml
+from diagnostic_msgs.msg import DiagnosticArray
+from rcl_interfaces.srv import GetParameters, ListParameters
 from rclpy.executors import SingleThreadedExecutor
 
-from mapf_local_ros import msg
+from mapf_local_ros import FleetClient, msg, save_layout
 from mapf_local_ros.nodes.runtime import EVENTS, HISTORY
+from support.problems import ROOT
 
 PATIENCE = 60  # seconds; generous, as no test is about speed
 
@@ -61,6 +64,23 @@ class Probe:
         self.until(publisher.get_subscription_count)
         return publisher
 
+    def parameters(self, node):
+        listing = self.client(ListParameters, f"{node}/list_parameters")
+        names = self.call(listing, ListParameters.Request()).result.names
+        getting = self.client(GetParameters, f"{node}/get_parameters")
+        values = self.call(getting, GetParameters.Request(names=names)).values
+        return dict(zip(names, values, strict=True))
+
+    def diagnosis(self, name, level):
+        """The details of the next status of this name that has this level."""
+        found, name = [], f"{self.node.get_namespace()[1:]}/{name}"
+        subscription = self.node.create_subscription(
+            DiagnosticArray, "/diagnostics", lambda message: found.extend(message.status), 10
+        )
+        wanted = self.until(lambda: [s for s in found if (s.name, s.level) == (name, level)])[0]
+        self.node.destroy_subscription(subscription)
+        return {"": wanted.message} | {each.key: each.value for each in wanted.values}
+
     def wait_for_goals(self, statuses, count):
         def reached():
             return {s.goal.goal_id for s in statuses if s.status == msg.GoalStatus.REACHED}
@@ -76,13 +96,37 @@ class System(Probe):
         super().__init__(self.namespace)
         self.folder = folder
         self.processes = {}
+        self._clients = []
 
     def start(self, name, **parameters):
         file = self.folder / f"{name}.yaml"
         values = {"use_sim_time": False} | parameters
         file.write_text(yaml.safe_dump({"/**": {"ros__parameters": values}}))
         command = [sys.executable, "-m", "mapf_local_ros", "node", name, "--ros-args"]
-        command += ["-r", f"__ns:={self.namespace}", "--params-file", file]
+        self._launch(name, [*command, "-r", f"__ns:={self.namespace}", "--params-file", file])
+
+    def start_planner(self, layout, first_planner=True, **parameters):
+        save_layout(self.folder / "layout.json", layout)
+        self.start("layout_server", layout_file="layout.json")
+        if first_planner:
+            self.start("initial_planner")
+        self.start("planner", **{"time_limit": 0.1} | parameters)
+
+    def says(self, name, text, times=1):
+        self.until(lambda: self.log(name).count(text) >= times)
+
+    def start_example(self, name, *arguments, log=None):
+        self._launch(log or name, [sys.executable, ROOT / "examples" / f"{name}.py", *arguments])
+
+    def fleet_client(self):
+        self._clients.append(FleetClient(self.namespace, PATIENCE))
+        return self._clients[-1]
+
+    def kill(self, name):
+        self.processes[name].kill()
+        self.processes[name].wait()
+
+    def _launch(self, name, command):
         with (self.folder / f"{name}.log").open("w") as log:
             self.processes[name] = subprocess.Popen(
                 command, cwd=self.folder, stdout=log, stderr=log
@@ -100,8 +144,9 @@ class System(Probe):
         return self.exit_status(name)
 
     def close(self):
-        for name, process in self.processes.items():
-            process.kill()
-            process.wait()
+        for client in self._clients:
+            client.close()
+        for name in self.processes:
+            self.kill(name)
             print(f"--- {name}\n{self.log(name)}")
         super().close()

@@ -1,0 +1,75 @@
+"""Publishes each AGV's route, and its released part as a path."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
+
+from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import Path
+from rclpy.publisher import Publisher
+from std_msgs.msg import Header
+
+import mapf_local_ros.msg as msg
+from mapf_local_ros.execution.routes import Route
+from mapf_local_ros.model.layout import Point
+from mapf_local_ros.nodes.conversions import pose_to_msg, route_to_msg
+from mapf_local_ros.nodes.runtime import Runtime
+from mapf_local_ros.topics import path_topic, route_topic
+
+MOST_POSES = 500  # on one lane
+
+
+@dataclass
+class _Outlet:
+    route: Publisher
+    path: Publisher
+    shown: object = None
+    """What the last path was made from."""
+
+
+class RoutePublishers:
+    def __init__(self, runtime: Runtime, spacing: float) -> None:
+        self._runtime = runtime
+        self._spacing = spacing
+        self._outlets: dict[str, _Outlet] = {}
+
+    def publish(self, routes: Iterable[Route], header: Header) -> None:
+        for route in routes:
+            outlet = self._outlets.get(route.agv) or self._open(route.agv)
+            message = route_to_msg(route)
+            message.header = header
+            outlet.route.publish(message)
+            released = route.id, route.waypoints[0].sequence, route.released, route.halt
+            if outlet.shown != released:  # a new forecast is no reason to interrupt a controller
+                outlet.shown = released
+                outlet.path.publish(path_of(route, header, self._spacing))
+
+    def _open(self, agv: str) -> _Outlet:
+        make, topic = self._runtime.one_of_many_publishers, route_topic(agv)
+        self._outlets[agv] = _Outlet(make(msg.Route, topic), make(Path, path_topic(agv)))
+        self._runtime.log.info(f"AGV {agv!r} joined; its route is on {topic}")
+        return self._outlets[agv]
+
+
+def path_of(route: Route, header: Header, spacing: float) -> Path:
+    """Empty if the AGV must stand. Nav2's controllers need poses between the nodes."""
+    way = [each.position for each in route.waypoints[: route.released] if each.position]
+    first = route.waypoints[0]
+    if route.halt or len(way) < route.released or (len(way) == 1 and not first.sequence):
+        return Path(header=header)
+    if len(way) == 1:  # it may still be pulling in
+        end = PoseStamped(header=header, pose=pose_to_msg(way[0], first.heading))
+        return Path(header=header, poses=[end])
+    lanes = [_poses(start, end, spacing, header.frame_id) for start, end in pairwise(way)]
+    return Path(header=header, poses=[lanes[0][0], *(pose for lane in lanes for pose in lane[1:])])
+
+
+@lru_cache(maxsize=1 << 11)  # building poses is slow
+def _poses(start: Point, end: Point, spacing: float, frame_id: str) -> list[PoseStamped]:
+    steps = max(1, math.ceil(min(math.dist(start, end) / spacing, MOST_POSES)))
+    dx, dy = end[0] - start[0], end[1] - start[1]
+    spots = [(start[0] + dx * step / steps, start[1] + dy * step / steps) for step in range(steps)]
+    header, heading = Header(frame_id=frame_id), math.atan2(dy, dx)
+    return [PoseStamped(header=header, pose=pose_to_msg(spot, heading)) for spot in (*spots, end)]

@@ -1,0 +1,117 @@
+"""Takes MQTT messages, routes and the time, and returns MQTT messages and states. No I/O."""
+
+from collections.abc import Callable, Collection, Iterator, Mapping
+
+from mapf_local_ros.execution.routes import AgvState, Route
+from mapf_local_ros.formats.document import Field
+from mapf_local_ros.model.errors import InputError
+from mapf_local_ros.model.layout import Layout
+from mapf_local_ros.model.limits import MAX_AGVS
+from mapf_local_ros.vda5050 import incoming
+from mapf_local_ros.vda5050.maps import Maps
+from mapf_local_ros.vda5050.topics import Name, Topics, check_level
+from mapf_local_ros.vda5050.vehicle import Vehicle, VehicleSettings
+
+READERS: dict[str, Callable[[Field], object]] = {
+    "connection": incoming.read_connection,
+    "state": incoming.read_state,
+    "visualization": incoming.read_pose,
+    "factsheet": incoming.read_factsheet,
+}
+CONNECTION_NEWS = {
+    "ONLINE": "has come online, and sent no state yet",
+    "OFFLINE": "has gone offline",
+    "CONNECTIONBROKEN": "has lost its connection to the broker",
+}
+
+
+class MasterControl:
+    def __init__(
+        self,
+        topics: Topics,
+        settings: VehicleSettings,
+        *,
+        serials: Collection[str] = (),
+        map_ids: Mapping[str, str] | None = None,
+        id_with_manufacturer: bool = False,
+    ) -> None:
+        """With `serials`, all other vehicles are left alone."""
+        self.agvs: dict[str, list[Vehicle]] = {}
+        """Several, where manufacturers share a serial number."""
+        self._vehicles: dict[Name, Vehicle] = {}
+        self._topics = topics
+        self._settings = settings
+        self._serials = {check_level("a serial number", serial) for serial in serials}
+        self._map_ids = map_ids or {}
+        self._id_with_manufacturer = id_with_manufacturer
+        self._maps = Maps(Layout((), ()), {})
+
+    @property
+    def subscriptions(self) -> list[tuple[str, int]]:
+        """With the quality of service that the standard sets."""
+        return [(self._topics.filter(subject), int(subject == "connection")) for subject in READERS]
+
+    def set_layout(self, layout: Layout) -> None:
+        self._maps = Maps(layout, self._map_ids)
+
+    def set_route(self, route: Route) -> None:
+        for vehicle in self.agvs.get(route.agv, ()) if route.waypoints else ():
+            old = vehicle.route
+            if not old or old.id != route.id or old.version < route.version:
+                vehicle.route = route
+
+    def lose_broker(self) -> None:
+        for vehicle in self._vehicles.values():
+            vehicle.lose("has not been heard since the broker was lost")
+
+    def receive(self, topic: str, payload: bytes, retained: bool, now: float) -> None:
+        """Raises InputError for a message that is dropped."""
+        name, subject = self._topics.split(topic)
+        if not payload or (self._serials and name.serial not in self._serials):
+            return  # an empty message deletes a retained one
+        top = incoming.open_message(payload, name)
+        version, news = incoming.version_of(top), READERS[subject](top)
+        vehicle = self._vehicle(name)
+        vehicle.version = version
+        match news:
+            case incoming.State() if not retained:  # which could be days old
+                vehicle.hear(news, self._maps, now)
+            case incoming.Pose() if not retained:
+                vehicle.see(news, now)
+            case incoming.Factsheet():
+                vehicle.factsheet = news
+            case str():
+                vehicle.lose(CONNECTION_NEWS[news])
+
+    def commands(self, now: float) -> Iterator[tuple[str, bytes]]:
+        for agv in self.agvs if self._maps.layout.nodes else ():
+            for vehicle in self.agvs[agv] if len(self._in_reach(agv, now)) < 2 else ():
+                for subject, payload in vehicle.commands(self._maps, now):
+                    yield self._topics.join(vehicle.name, subject), payload
+
+    def states(self, now: float) -> Iterator[AgvState]:
+        for agv in self.agvs if self._maps.layout.nodes else ():
+            vehicles = self._in_reach(agv, now)
+            if len(vehicles) > 1:
+                yield AgvState(agv, failed=True)  # it could be anywhere, so all wait
+            elif vehicles and (state := vehicles[0].report(self._maps, now)):
+                yield state
+
+    def trouble(self, agv: str, now: float) -> str:
+        vehicles = self._in_reach(agv, now) or self.agvs[agv]
+        if len(self._in_reach(agv, now)) > 1:
+            names = " and ".join(repr(str(vehicle.name)) for vehicle in vehicles)
+            return f"stands for both {names}: set the parameter id_with_manufacturer"
+        return vehicles[0].trouble(self._maps, now)
+
+    def _in_reach(self, agv: str, now: float) -> list[Vehicle]:
+        return [each for each in self.agvs[agv] if not each.absence(self._maps, now)]
+
+    def _vehicle(self, name: Name) -> Vehicle:
+        if name not in self._vehicles:
+            if len(self._vehicles) == MAX_AGVS:
+                raise InputError(f"{MAX_AGVS:,} vehicles are the limit")
+            agv = str(name) if self._id_with_manufacturer else name.serial
+            self._vehicles[name] = Vehicle(name, agv, self._settings)
+            self.agvs.setdefault(agv, []).append(self._vehicles[name])
+        return self._vehicles[name]

@@ -1,0 +1,118 @@
+"""The examples as they are shipped, and the client that they use."""
+
+import pytest
+from nav_msgs.msg import Odometry
+from rclpy.action import ActionServer, CancelResponse
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.task import Future
+
+from mapf_local_ros import FleetClient, InputError, ServiceError, Status, msg, path_topic
+from mapf_local_ros.srv import ImprovePlan, SetLanes
+from support.problems import plan_from
+from support.robots import Robot
+from support.running import drawn
+
+RING = drawn("ABC FED", "A>B>C>D>E>F>A")
+
+
+def in_namespace(system):
+    return ["--ros-args", "-r", f"__ns:={system.namespace}"]
+
+
+def test_adapters_arrive_with_a_replaced_first_planner(system):
+    system.start_planner(RING, first_planner=False)
+    system.start_example("initial_plan_server", *in_namespace(system))
+    for agv, start in ("AGV 1", "A"), ("agv2", "D"):
+        system.start_example("vehicle_adapter", agv, start, *in_namespace(system), log=agv)
+    plans = system.collect(msg.FleetPlan, "fleet_plan")
+    system.start_example("send_goals", "AGV 1=C", "agv2=F", "--namespace", system.namespace)
+    assert system.exit_status("send_goals") == 0
+    assert system.log("send_goals").split("\n") == ["AGV 1 reached C ", "agv2 reached F ", ""]
+    assert plans
+    assert "invalid plan" not in system.log("planner")
+    for name in "initial_plan_server", "agv2":
+        assert (system.interrupt(name), system.log(name)) == (0, "")
+
+
+def test_the_call_of_improve_plan(system):
+    system.start("planner")
+    system.start_example("improve_plan", "--namespace", system.namespace)
+    assert system.exit_status("improve_plan") == 0
+    assert system.log("improve_plan").startswith("5 steps became 2")
+
+
+def test_the_client_cancels_and_tells_each_refusal(system):
+    with FleetClient(system.namespace, timeout=0.2) as alone:
+        with pytest.raises(TimeoutError, match=r"nobody serves .*/set_lanes"):
+            alone.close_lanes(("A", "B"))
+        with pytest.raises(TimeoutError):
+            alone.send_goal("a", "B")
+    system.start_planner(RING)
+    system.start_example("vehicle_adapter", "a", "A", *in_namespace(system))
+    system.says("planner", "joined")
+    fleet = system.fleet_client()
+    fleet.close_lanes(("A", "B"))
+    goal = fleet.send_goal("a", "C", dwell=1, goal_id="mine")
+    with pytest.raises(TimeoutError, match="mine"):
+        fleet.wait(timeout=0.3)
+    assert fleet.status(goal).closed_lanes == (("A", "B"),)
+    assert fleet.cancel(goal).status is Status.CANCELLED
+    assert "no node 'Z'" in fleet.wait(fleet.send_goal("a", "Z"))[0].message
+    with pytest.raises(InputError, match="another goal"):
+        fleet.send_goal("a", "D", goal_id="mine")
+    with pytest.raises(ServiceError, match="no lane leads from 'B' to 'A'") as refusal:
+        fleet.close_lanes(("B", "A"))
+    assert refusal.value.code == SetLanes.Response.UNKNOWN_LANE
+    with pytest.raises(ServiceError, match="step 1") as refusal:
+        fleet.improve_plan(plan_from("AB"))
+    assert refusal.value.code == ImprovePlan.Response.INVALID_PLAN
+    fleet.open_lanes(("A", "B"))
+    assert fleet.improve_plan(plan_from("AAB"), improve="paper", radius=0).makespan == 1
+    with pytest.raises(ServiceError, match="no AGV 'b'"):
+        fleet.remove_agv("b")
+
+
+def test_the_glue_for_nav2_outlasts_a_controller_that_gives_up_and_stops_for_a_halt(system):
+    actions = pytest.importorskip("nav2_msgs.action", reason="nav2_msgs is not installed")
+    robot = Robot(system.node, "odom", Odometry, (0, 0), speed=1.0)
+    goals = []
+
+    async def control(goal):
+        goals.append(goal)
+        if len(goals) > 1:
+            robot.follow(goal.request.path)
+        while robot.way and goal is goals[-1] and not goal.is_cancel_requested:
+            ticks.append(Future(executor=system.executor))
+            await ticks[-1]
+        if goal.is_cancel_requested:
+            robot.way = []
+            goal.canceled()
+        elif goal is goals[-1] and len(goals) > 1:
+            goal.succeed()
+        else:
+            goal.abort()
+        return actions.FollowPath.Result()
+
+    ticks = []
+    system.node.create_timer(0.02, lambda: ticks and ticks.pop(0).set_result(None))
+    ActionServer(
+        system.node,
+        actions.FollowPath,
+        "follow_path",
+        control,
+        callback_group=ReentrantCallbackGroup(),
+        cancel_callback=lambda _: CancelResponse.ACCEPT,
+    )
+    system.start_planner(RING)
+    system.start("pose_bridge", poses="a=odom")
+    remapping = ["-r", f"fleet_path:={path_topic('a')}"]
+    system.start_example("nav2_follow_path", *in_namespace(system), *remapping)
+    system.says("planner", "joined")
+    fleet = system.fleet_client()
+    fleet.send_goal("a", "F")
+    system.until(lambda: robot.position[0] > 2.5)
+    system.kill("pose_bridge")
+    fleet.remove_agv("a")
+    system.until(lambda: not robot.way)
+    assert goals[-1].status == 5  # cancelled
+    assert robot.position[1] == 0
