@@ -1,7 +1,7 @@
 """solve, improve and verify, for the command line, the nodes and users' programs alike."""
 
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,6 +19,8 @@ from mapf_local_ros.model.problem import Agv, Problem
 from mapf_local_ros.model.rules import Rules
 from mapf_local_ros.model.schedule import Schedule, duration_of, schedule_of
 
+LARGEST_KEPT_PLAN = 250_000  # steps times AGVs
+
 
 @dataclass(frozen=True, repr=False)
 class Solution(Plan):
@@ -30,6 +32,8 @@ class Solution(Plan):
     stopped_by: Stop
     initial_duration: float | None = None
     """Of the plan that the search was given, if the objective was `time`."""
+    initial_paths: Mapping[str, Sequence[str]] | None = None
+    """Of that plan too, unless it is very large."""
 
     def __repr__(self) -> str:
         return f"<Solution: {self.summary}>"
@@ -64,6 +68,11 @@ def summarise(
         f"first makespan {initial_makespan} → improved {makespan} → lower bound {lower_bound}"
         f"{seconds} (stopped by: {stopped_by})"
     )
+
+
+def paths_if_small(problem: Problem, steps: Steps, most: int) -> Mapping[str, Sequence[str]] | None:
+    """A first plan can have tens of thousands of steps, and is kept only to be shown."""
+    return plan_of(problem, steps).paths if steps.size <= most else None
 
 
 def solve(
@@ -148,4 +157,5 @@ def _shortened(
     verifier.verify_steps(problem, best.steps)
     paths = plan_of(problem, best.steps).paths
     seconds = duration_of(schedule_of(problem, first)) if options.objective == "time" else None
-    return Solution(paths, problem, len(first) - 1, best.lower_bound, stop, seconds)
+    kept = paths_if_small(problem, first, LARGEST_KEPT_PLAN)
+    return Solution(paths, problem, len(first) - 1, best.lower_bound, stop, seconds, kept)

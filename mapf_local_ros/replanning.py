@@ -1,6 +1,6 @@
 """Answers the coordinator's requests, for the planner node and the simulator alike."""
 
-from mapf_local_ros.api import Solution
+from mapf_local_ros.api import Solution, paths_if_small
 from mapf_local_ros.execution.requests import PlanRequest, Purpose
 from mapf_local_ros.improve.driver import shorten_steps
 from mapf_local_ros.improve.options import SearchOptions
@@ -13,6 +13,7 @@ from mapf_local_ros.model.schedule import duration_of, schedule_of
 from mapf_local_ros.model.tours import TourPlan, followed_by_steps, steps_of_moves
 
 PATIENCE = 1000
+LARGEST_PUBLISHED_PLAN = 5_000  # steps times AGVs, of a first plan: one goes out every second
 
 
 def revise(
@@ -41,10 +42,11 @@ def as_solution(request: PlanRequest, first: Steps | None, revision: Timed) -> S
     )
     paths = plan_of(problem, steps_of_moves(problem, revision.plan.moves)).paths
     if request.problem and first is not None:
-        seconds = duration_of(schedule_of(request.problem, first))
+        solved = request.problem
     else:
-        first = steps_of_moves(problem, request.rest.moves)
-        seconds = duration_of(schedule_of(problem, first))
+        solved, first = problem, steps_of_moves(problem, request.rest.moves)
+    seconds = duration_of(schedule_of(solved, first))
+    kept = paths_if_small(solved, first, LARGEST_PUBLISHED_PLAN)
     return Solution(
-        paths, problem, len(first) - 1, problem.lower_bound, revision.stopped_by, seconds
+        paths, problem, len(first) - 1, problem.lower_bound, revision.stopped_by, seconds, kept
     )

@@ -5,6 +5,7 @@ AgvPath[] paths
 uint32 makespan
 uint32 initial_makespan   # of initial_plan's answer, which has one goal an AGV at most,
                           # or else of what was left of the plan before
+AgvPath[] initial_paths   # that plan; empty if its steps times its AGVs exceed 5,000
 uint32 lower_bound
 uint64 sum_of_costs
 string stopped_by

@@ -14,6 +14,7 @@ from mapf_local_ros.execution.requests import PlanRequest, Purpose
 from mapf_local_ros.improve.options import SearchOptions
 from mapf_local_ros.model.errors import InfeasibleError, InvalidPlanError, MapfError, UndecidedError
 from mapf_local_ros.model.layout import Layout
+from mapf_local_ros.model.plan import Plan
 from mapf_local_ros.model.verifier import verify
 from mapf_local_ros.nodes import conversions
 from mapf_local_ros.nodes.background import Background
@@ -131,6 +132,7 @@ class Planning:
             message = msg.FleetPlan(**conversions.solution_fields(solution))
             message.duration = revision.duration
             message.initial_duration = solution.initial_duration or 0.0
+            message.initial_paths = conversions.plan_to_msg(Plan(solution.initial_paths or {}))
             return revision.plan, message
 
         attempt.search = self._background.run(work)

@@ -166,6 +166,13 @@ def test_a_solution_is_saved_with_its_figures_and_schedule(tmp_path, suffix, rea
         "initial_makespan": 1,
         "stopped_by": "optimal",
         "paths": {"on": ["Süd", "NO"], "2": ["007"]},
+        "initial_paths": {"on": ["Süd", "NO"], "2": ["007"]},
+        "footprint": 0,
+        "allow_rotation": False,
+        "agvs": [
+            {"id": "on", "start": "Süd", "goal": "NO", "max_speed": 2},
+            {"id": "2", "start": "007"},
+        ],
         "duration": 10,
         "schedule": {
             "on": [
