@@ -6,6 +6,7 @@ from collections.abc import Collection
 import numpy as np
 
 from mapf_local_ros.model.layout import Layout
+from mapf_local_ros.sim.run import Contact
 from mapf_local_ros.sim.vehicle import Vehicle
 
 METRES_PER_LOOK = 0.05  # how far the fastest vehicle gets between two looks, when any are close
@@ -16,7 +17,7 @@ class ContactWatch:
     def __init__(self, layout: Layout, footprint: float) -> None:
         """At a footprint of 0, or without positions, AGVs are points on the graph."""
         self.nearest = math.inf
-        self.contacts: dict[frozenset[str], str] = {}
+        self.contacts: dict[frozenset[str], Contact] = {}
         self._layout = layout
         self._footprint = footprint
         self._as_points = not footprint or not all(node.position for node in layout.nodes)
@@ -45,7 +46,7 @@ class ContactWatch:
         for vehicle in vehicles:
             node = vehicle.node if vehicle.target is None or vehicle.share < 0.5 else vehicle.target
             if other := on_lane.get((vehicle.target, vehicle.node)) or at_node.get(node):
-                self._touch(other, vehicle, "met", time)
+                self._touch(other, vehicle, None, time)
             at_node[node] = on_lane[vehicle.node, vehicle.target] = vehicle
 
     def _look_at_level(self, vehicles: list[Vehicle], time: float) -> float:
@@ -56,13 +57,9 @@ class ContactWatch:
         self.nearest = min(self.nearest, least)
         if least < self._footprint - ROUNDING:
             for first, second in np.argwhere(gaps < self._footprint - ROUNDING):
-                how = f"came within {gaps[first, second]:.2f} m"
-                self._touch(vehicles[first], vehicles[second], how, time)
+                self._touch(vehicles[first], vehicles[second], float(gaps[first, second]), time)
         return least
 
-    def _touch(self, first: Vehicle, second: Vehicle, how: str, time: float) -> None:
-        self.contacts.setdefault(
-            frozenset((first.agv.id, second.agv.id)),
-            f"AGVs {first.agv.id!r} and {second.agv.id!r} {how} "
-            f"near {first.node!r} at {time:.1f} s",
-        )
+    def _touch(self, first: Vehicle, second: Vehicle, gap: float | None, time: float) -> None:
+        agvs = first.agv.id, second.agv.id
+        self.contacts.setdefault(frozenset(agvs), Contact(time, agvs, first.node, gap))

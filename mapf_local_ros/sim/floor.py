@@ -28,6 +28,8 @@ class Floor:
         self._everyone: dict[str, Vehicle] = {}
         self._outcomes: dict[str, Outcome] = {}
         self._orders: list[Goal | Event] = []
+        self._sent: dict[str, float] = {}
+        self._events: list[Event] = []
         self._next_look = 0.0
         # At one instant AGVs join first, and a goal is sent before it is cancelled.
         script: list[tuple[float, ScenarioAgv | Goal | Event | None]] = [
@@ -107,6 +109,9 @@ class Floor:
             list(self._outcomes.values()),
             list(self.watch.contacts.values()),
             self.watch.nearest,
+            self._scenario.footprint,
+            dict(self._sent),
+            list(self._events),
         )
 
     def _play(self, cue: ScenarioAgv | Goal | Event | None) -> None:
@@ -123,10 +128,13 @@ class Floor:
         elif isinstance(cue, Goal):
             self.open_goals[cue.id] = cue
             self._outcomes[cue.id] = Outcome(cue, Status.QUEUED, "", self.time)
+            self._sent[cue.id] = self.time
             self._orders.append(cue)
         elif cue and cue.kind in ("close", "open", "cancel"):
+            self._events.append(cue)
             self._orders.append(cue)
         elif cue and isinstance(cue.subject, str) and cue.subject in self.vehicles:
+            self._events.append(cue)
             self._befall(self.vehicles[cue.subject], cue)
 
     def _befall(self, vehicle: Vehicle, event: Event) -> None:
