@@ -10,7 +10,7 @@ from mapf_local_ros.formats.layout_file import save_layout
 from mapf_local_ros.formats.layouts import Conversion, convert, load_layout
 from mapf_local_ros.formats.networkx_graph import from_networkx
 from mapf_local_ros.formats.plan_file import load_plan, save_plan
-from mapf_local_ros.formats.run_file import save_run
+from mapf_local_ros.formats.run_file import load_run, save_run
 from mapf_local_ros.formats.scenario_file import load_scenario, save_scenario
 from mapf_local_ros.improve.distances import (
     inf_distance,
@@ -31,10 +31,11 @@ from mapf_local_ros.model.errors import (
 from mapf_local_ros.model.layout import Lane, Layout, Node, Station, Zone
 from mapf_local_ros.model.plan import Plan
 from mapf_local_ros.model.problem import Agv
-from mapf_local_ros.sim.run import Run
+from mapf_local_ros.sim.run import Contact, Run
 from mapf_local_ros.sim.scenario import Event, Scenario, ScenarioAgv, ScenarioGoal
 from mapf_local_ros.simulation import simulate
 from mapf_local_ros.topics import path_topic, route_topic
+from mapf_local_ros.view.page import view
 
 if TYPE_CHECKING:
     from mapf_local_ros.nodes.client import FleetClient as FleetClient
@@ -50,6 +51,7 @@ else:
 
 __all__ = [
     "Agv",
+    "Contact",
     "Conversion",
     "Event",
     "Goal",
@@ -83,6 +85,7 @@ __all__ = [
     "load_fleet",
     "load_layout",
     "load_plan",
+    "load_run",
     "load_scenario",
     "max_min_distance",
     "one_distance",
@@ -97,4 +100,5 @@ __all__ = [
     "solve",
     "sum_min_distance",
     "verify",
+    "view",
 ]

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from mapf_local_ros.cli import demo, layouts, nodes, plans, simulate
+from mapf_local_ros.cli import demo, layouts, nodes, plans, simulate, view
 from mapf_local_ros.model.errors import (
     InfeasibleError,
     InputError,
@@ -37,6 +37,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     plans.add_commands(commands.add_parser)
     simulate.add_command(commands.add_parser)
     layouts.add_commands(commands.add_parser)
+    view.add_command(commands.add_parser)
     nodes.add_command(commands.add_parser)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -1,0 +1,147 @@
+// Every sign on the map, drawn in pixels. The legend uses the same ones.
+
+// After Okabe and Ito, for colour-blind viewers. Each state has a sign of its own as well.
+const COLOURS = {
+  ink: "#1c2530", soft: "#566270", oneWay: "#8793a0", twoWay: "#c9d0d8", route: "#56b4e9", goal: "#005585",
+  problem: "#8e3b8a", halo: "#f3dcf2", zone: "#e4e0c4", bad: "#b3200e", chosen: "#f0d000", station: "#3d4854",
+};
+const STATES = [
+  { colour: "#aab3bd", word: "idle", meaning: "AGV idle: it has no goal" },
+  { colour: "#e69f00", word: "waiting", meaning: "AGV waiting or turning" },
+  { colour: "#5fd0b0", word: "at work", meaning: "AGV at work at its goal" },
+  { colour: "#0072b2", word: "driving", meaning: "AGV driving, or making way" },
+  { colour: "#5c1208", word: "out of order", meaning: "AGV stalled or broken down" },
+];
+const FONT = 'system-ui, "Liberation Sans", sans-serif';
+
+// Sizes a canvas for the screen's pixels, which also clears it.
+function contextOf(canvas, width, height) {
+  canvas.width = Math.max(1, Math.round(width * devicePixelRatio));
+  canvas.height = Math.max(1, Math.round(height * devicePixelRatio));
+  const pen = canvas.getContext("2d");
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  return pen;
+}
+
+// Strokes segments given as x1, y1, x2, y2, ... Short paths rasterise much faster than one long one.
+function strokeAll(pen, ends, colour, width, cap = "butt") {
+  Object.assign(pen, { strokeStyle: colour, lineWidth: width, lineCap: cap });
+  for (let first = 0; first < ends.length; first += 64) {
+    pen.beginPath();
+    for (let at = first; at < Math.min(first + 64, ends.length); at += 4) {
+      pen.moveTo(ends[at], ends[at + 1]);
+      pen.lineTo(ends[at + 2], ends[at + 3]);
+    }
+    pen.stroke();
+  }
+}
+
+function disc(pen, x, y, radius, fill, edge = null, width = 1.5) {
+  pen.beginPath();
+  pen.arc(x, y, radius, 0, 2 * Math.PI);
+  if (fill) Object.assign(pen, { fillStyle: fill }).fill();
+  if (edge) Object.assign(pen, { strokeStyle: edge, lineWidth: width }).stroke();
+}
+
+function arrowhead(pen, x, y, heading, size, colour) {
+  const [along, across] = [size * Math.cos(heading), size * Math.sin(heading)];
+  pen.fillStyle = colour;
+  pen.beginPath();
+  pen.moveTo(x + along, y + across);
+  pen.lineTo(x - 0.7 * (along + across), y - 0.7 * (across - along));
+  pen.lineTo(x - 0.3 * along, y - 0.3 * across);
+  pen.lineTo(x - 0.7 * (along - across), y - 0.7 * (across + along));
+  pen.fill();
+}
+
+function laneArrows(pen, [x1, y1, x2, y2], twoWay) {
+  const length = Math.hypot(x2 - x1, y2 - y1);
+  if (length < (twoWay ? 34 : 9)) return;
+  const [x, y, heading] = [(x1 + x2) / 2, (y1 + y2) / 2, Math.atan2(y2 - y1, x2 - x1)];
+  if (!twoWay) return arrowhead(pen, x, y, heading, Math.min(6.5, length / 3), COLOURS.soft);
+  for (const way of [heading, heading + Math.PI]) {
+    arrowhead(pen, x + 5 * Math.cos(way), y + 5 * Math.sin(way), way, 4.5, COLOURS.soft);
+  }
+}
+
+function agvSign(pen, x, y, radius, doing, heading) {
+  disc(pen, x, y, radius, STATES[doing].colour, radius > 5 ? "#fff" : null);
+  const r = Math.min(radius, 22) * 0.42;
+  if (radius < 4.5) return;
+  if (doing === DRIVING) arrowhead(pen, x, y, heading, 1.5 * r, "#fff");
+  const strokes = [
+    [],
+    [-0.5, -1, -0.5, 1, 0.5, -1, 0.5, 1],
+    [-0.8, 0, 0.8, 0],
+    [],
+    [-1, -1, 1, 1, -1, 1, 1, -1],
+  ][doing].map((offset, number) => (number % 2 ? y : x) + offset * r);
+  strokeAll(pen, strokes, doing === STOPPED ? "#fff" : COLOURS.ink, r * (doing === WORKING ? 1.6 : 0.55));
+}
+
+function goalSign(pen, x, y, size, colour = COLOURS.goal) {
+  pen.fillStyle = colour;
+  pen.fillRect(x - 0.75, y - size, 1.5, size);
+  pen.beginPath();
+  pen.moveTo(x, y - size);
+  pen.lineTo(x + 0.65 * size, y - 0.75 * size);
+  pen.lineTo(x, y - 0.5 * size);
+  pen.fill();
+}
+
+// The no-entry sign stands nearer the end from which the lane is closed.
+function closedSign(pen, [x1, y1, x2, y2]) {
+  pen.setLineDash([5, 3]);
+  strokeAll(pen, [x1, y1, x2, y2], COLOURS.bad, 3.5);
+  pen.setLineDash([]);
+  const [x, y] = [x1 + 0.38 * (x2 - x1), y1 + 0.38 * (y2 - y1)];
+  const radius = Math.max(4, Math.min(8, Math.hypot(x2 - x1, y2 - y1) / 4));
+  disc(pen, x, y, radius, COLOURS.bad, "#fff");
+  strokeAll(pen, [x - 0.6 * radius, y, x + 0.6 * radius, y], "#fff", 0.35 * radius);
+}
+
+function alarmSign(pen, x, y, radius) {
+  disc(pen, x, y, radius, null, COLOURS.bad, 3);
+}
+
+function stationSign(pen, x, y, size) {
+  pen.fillStyle = COLOURS.station;
+  pen.fillRect(x - size, y - size, 2 * size, 2 * size);
+}
+
+function liftSign(pen, x, y) {
+  disc(pen, x, y, 8, "#fff", COLOURS.ink);
+  for (const way of [-1, 1]) arrowhead(pen, x, y + 3 * way, (way * Math.PI) / 2, 3.5, COLOURS.ink);
+}
+
+const problemLetter = (number) => String.fromCharCode(65 + number);
+
+// Writes labels, and leaves out those that would cover an earlier one.
+class Labels {
+  constructor(pen) {
+    this.pen = pen;
+    this.taken = new Set();
+    Object.assign(pen, { textBaseline: "middle", textAlign: "left", lineJoin: "round" });
+  }
+
+  // `x` is the left edge, or the middle if `centred`.
+  write(name, x, y, { colour = COLOURS.soft, ground = null, centred = false } = {}) {
+    const { pen, taken } = this;
+    const cell = (column, row) => Math.floor(column / 6) * 8192 + Math.floor(row / 6);
+    if (taken.has(cell(x, y))) return false;
+    const text = shortened(name, 20);
+    const font = `${ground ? "bold " : ""}11px ${FONT}`;
+    if (font !== this.font) pen.font = this.font = font;
+    const width = pen.measureText(text).width;
+    const left = Math.min(centred ? x - width / 2 : x, Math.max(x - width, camera.width - width - 4));
+    const cells = [];
+    for (let at = left - 2; at < left + width + 6; at += 6) cells.push(cell(at, y - 5), cell(at, y), cell(at, y + 5));
+    if (cells.some((each) => taken.has(each))) return false;
+    for (const each of cells) taken.add(each);
+    pen.fillStyle = ground ?? "#ffffffcc";
+    pen.fillRect(left - (ground ? 3 : 1), y - 7, width + (ground ? 6 : 2), 13);
+    pen.fillStyle = ground ? "#fff" : colour;
+    pen.fillText(text, left, y);
+    return true;
+  }
+}
