@@ -1,0 +1,345 @@
+"""The page in headless Chromium, judged by its pixels and its text."""
+
+from dataclasses import replace
+
+import pytest
+from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver.common.actions.wheel_input import ScrollOrigin
+from selenium.webdriver.support.ui import Select, WebDriverWait
+
+from mapf_local_ros import (
+    Contact,
+    Event,
+    Lane,
+    Layout,
+    Node,
+    Plan,
+    Scenario,
+    ScenarioAgv,
+    ScenarioGoal,
+    Station,
+    simulate,
+    view,
+)
+from support.browser import chromium, resize
+from support.pages import YARD, disrupted_run, plain
+from support.problems import grid_layout, plan_from
+
+DRIVING, WAITING, STOPPED, IDLE = "0072b2", "e69f00", "5c1208", "aab3bd"
+ROUTE, CHOSEN, GOAL, BAD, HALO, ARROW = "56b4e9", "f0d000", "005585", "b3200e", "f3dcf2", "566270"
+
+# Where the pixels of one colour lie, once the page has drawn. `peak` is the x of the topmost.
+FIND = """
+const [canvas, colour, done] = arguments;
+requestAnimationFrame(() => requestAnimationFrame(() => {
+  const {width, height} = canvas;
+  const copy = new OffscreenCanvas(width, height).getContext("2d");
+  copy.drawImage(canvas, 0, 0);
+  const data = new DataView(copy.getImageData(0, 0, width, height).data.buffer);
+  const [wanted, xs, ys] = [parseInt(colour + "ff", 16), [], []];
+  for (let at = 0; at < width * height; at++) {
+    if (data.getUint32(4 * at) === wanted) xs.push(at % width), ys.push(Math.floor(at / width));
+  }
+  const mean = (all) => all.reduce((a, b) => a + b, 0) / all.length;
+  const [left, right] = [Math.min(...xs), Math.max(...xs)];
+  done(xs.length < 8 ? null : {x: mean(xs), y: mean(ys), left, right, peak: xs[0]});
+}));
+"""
+
+
+class Page:
+    def __init__(self, browser, file):
+        self.browser, self.file = browser, file
+
+    def open(self, layout, shown=None, **keywords):
+        view(layout, shown, self.file, **keywords)
+        self.browser.get(self.file.as_uri())
+
+    def all(self, selector):
+        self.browser.execute_async_script("requestAnimationFrame(arguments[0])")
+        return self.browser.find_elements("css selector", selector)
+
+    def __getitem__(self, selector):
+        return self.all(selector)[0]
+
+    def text(self, selector):
+        return plain(" ".join(each.get_property("textContent") for each in self.all(selector)))
+
+    def find(self, colour, canvas=".pane canvas"):
+        return self.browser.execute_async_script(FIND, self[canvas], colour)
+
+    def spot(self, colour, canvas=".pane canvas"):
+        found = self.find(colour, canvas)
+        return complex(found["x"], found["y"])
+
+    def scrub(self, time):
+        script = "arguments[0].value = arguments[1]; arguments[0].dispatchEvent(new Event('input'))"
+        self.browser.execute_script(script, self["#scrub"], time)
+
+    def at(self, spot):
+        """Actions that begin on this pixel of the map."""
+        canvas = self[".pane canvas"]
+        x, y = spot.real - canvas.size["width"] / 2, spot.imag - canvas.size["height"] / 2
+        return self.actions().move_to_element_with_offset(canvas, round(x), round(y))
+
+    def actions(self):
+        return ActionChains(self.browser, duration=0)
+
+    def press(self, *keys):
+        self.actions().send_keys(*keys).perform()
+
+    def until(self, condition):
+        WebDriverWait(self.browser, 30, 0.05).until(lambda _: condition())
+
+    @property
+    def time(self):
+        return float(self["#scrub"].get_property("value"))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture
+def page(browser, tmp_path):
+    resize(browser, 1100, 700)
+    yield Page(browser, tmp_path / "page.html")
+    assert [each for each in browser.get_log("browser") if each["level"] == "SEVERE"] == []
+
+
+def test_scrubbing_moves_an_agv_along_its_route_to_its_goal(page):
+    page.open(YARD, plan_from("ABC"))
+    spots = []
+    for time in 0, 5, 10, 15:
+        page.scrub(time)
+        spots.append(page.spot(DRIVING))
+    a, halfway, b, up = spots
+    assert (b - a).real > 100
+    assert [halfway, up] == pytest.approx([(a + b) / 2, b - 0.5j * (b - a)], abs=3)
+    assert page.text("#clock") == "0:15 of 0:20"
+    c = b - 1j * (b - a)
+    assert abs(page.spot(GOAL) - c) < 45
+    assert c.imag < page.spot(ROUTE).imag < up.imag
+    page.scrub(20)
+    assert (page.spot(IDLE), page.find(ROUTE)) == (pytest.approx(c, abs=3), None)
+
+
+def test_an_arrow_shows_the_direction_of_a_lane(page):
+    def widest_end(*ends):
+        page.open(Layout([Node(" ", (0, 0)), Node("  ", (10, 0))], [Lane(*ends)]))
+        script = "const c = arguments[0]; c.getContext('2d').clearRect(0, c.height - 30, 300, 30)"
+        page.browser.execute_script(script, page[".pane canvas"])  # the scale, in the same grey
+        arrow = page.find(ARROW)
+        return arrow["peak"] - arrow["x"]
+
+    assert widest_end(" ", "  ") < -1 < 1 < widest_end("  ", " ")
+
+
+def test_play_runs_at_the_chosen_speed_and_pauses(page):
+    page.open(YARD, plan_from("ABCDABC"))
+    # Frames come by hand, so that the load on this machine does not count.
+    frames = """
+        const [real, due] = [requestAnimationFrame, []];
+        requestAnimationFrame = (callback) => due.push(callback);
+        document.getElementById("play").click();
+        for (let now = 0; now <= 1000; now += 100) due.splice(0).forEach((each) => each(now));
+        requestAnimationFrame = real;
+        document.getElementById("play").click();
+        due.splice(0).forEach((each) => each(1000));
+    """
+    for speed, time in ("2", 2), ("10", 12):
+        Select(page["#speed"]).select_by_value(speed)
+        page.browser.execute_script(frames)
+        assert (page.time, page.text("#play")) == (pytest.approx(time), "Play")
+    Select(page["#speed"]).select_by_value("500")
+    page["#play"].click()
+    page.until(lambda: page.time == 60)
+    assert (page.text("#play"), page.text(".pane p")) == ("Play", "Now: 1 idle")
+
+
+def test_zoom_drag_and_whole_map(page):
+    page.open(YARD, plan_from("ABC"))
+    page.scrub(15)
+    size = page[".pane canvas"].size
+    middle, whole = complex(size["width"], size["height"]) / 2, page.spot(DRIVING)
+    page.scrub(7)
+    before = page.spot(DRIVING)
+    assert whole == pytest.approx(middle, abs=3)
+    page.press("-")
+    assert page.spot(DRIVING) - middle == pytest.approx((before - middle) / 1.5, abs=3)
+    page["#zoom-out"].click()
+    page["#zoom-in"].click()
+    assert page.spot(DRIVING) - middle == pytest.approx((before - middle) * 0.75, abs=3)
+    page["#fit"].click()
+    page.at(middle).click_and_hold().move_by_offset(50, -80).release().perform()
+    assert page.spot(DRIVING) == pytest.approx(before + 50 - 80j, abs=3)
+    page.press("0", Keys.ARROW_RIGHT)
+    assert (page.spot(DRIVING), page.time) == (pytest.approx(before - 60, abs=3), 7)
+    page.press("0")
+    page.actions().scroll_from_origin(
+        ScrollOrigin.from_element(page[".pane canvas"]), 0, 120
+    ).perform()
+    page.until(lambda: abs(page.spot(DRIVING) - middle) < 0.8 * abs(before - middle))
+
+
+def test_the_keyboard_plays_steps_and_selects(page):
+    page.open(YARD, plan_from("ABC"))
+    page.press(Keys.ARROW_RIGHT * 3, Keys.ARROW_LEFT)
+    assert page.time == 2
+    page.press(" ")
+    page.until(lambda: page.time > 2)
+    page.press(" ")
+    assert page.text("#play") == "Play"
+    page[".row button"].send_keys(Keys.ENTER)
+    assert page.find(CHOSEN)
+    page.press(Keys.ESCAPE)
+    assert not page.find(CHOSEN)
+
+
+def test_a_run_shows_its_stall_closure_and_timeline(page):
+    run = disrupted_run()
+    page.open(YARD, run)
+    for time, closed in (7, False), (9, True), (21, False), (19, True):
+        page.scrub(time)
+        assert bool(page.find(BAD)) == closed
+    bar = page[".row canvas"]
+    stall, per_second = page.find(STOPPED, ".row canvas"), bar.size["width"] / run.duration
+    assert [stall["left"], stall["right"]] == pytest.approx(
+        [6 * per_second, 10 * per_second], abs=3
+    )
+    assert page.find(WAITING, ".row canvas")["right"] < page.find(DRIVING, ".row canvas")["left"]
+    offset = round(8 * per_second - bar.size["width"] / 2)
+    page.actions().move_to_element_with_offset(bar, offset, 0).click().perform()
+    assert page.time == pytest.approx(8, abs=0.1)
+    assert page[".cursor"].rect["x"] == pytest.approx(bar.rect["x"] + 8 * per_second, abs=3)
+    assert page.text("#status") == "a is out of order at A. Its goal is C."
+    assert "a stalls for 4 s" in page.text("#events")
+    page.at(page.spot(IDLE)).click().perform()
+    assert page.text("#status") == "b is idle at D."
+
+
+def test_contacts_and_failed_goals_stand_out(page):
+    page.open(YARD, replace(disrupted_run(), contacts=[Contact(25, ("a", "b"), "B", 0.4)]))
+    failed, contact = page.all("#alerts button")
+    assert "Goal failed: b did not reach nowhere (the layout has no node" in plain(failed.text)
+    assert "Contact: a and b came within 0.40 m near B" in plain(contact.text)
+    assert page.text("#figures .bad b") == "1 of 2 1 contact"
+    contact.click()
+    assert page.time == 25
+    assert abs(page.spot(BAD) - page.spot(DRIVING)) < 45
+    assert page.find(BAD, ".row:last-child canvas")
+
+
+def test_the_first_plan_plays_beside_the_improved_one(page):
+    page.open(YARD, disrupted_run(), first=plan_from("ADAB"), improved=plan_from("AB"))
+    page["#tabs button:last-child"].click()
+    assert page.text(".pane h2") == "First plan: done in 30 s Improved plan: done in 10 s"
+    left, right = ".pane:first-child canvas", ".pane:last-child canvas"
+    assert page[left].rect["y"] == page[right].rect["y"]
+    start = page.spot(DRIVING, left)
+    page.scrub(5)
+    up, along = page.spot(DRIVING, left) - start, page.spot(DRIVING, right) - start
+    assert along.real > 50
+    assert up == pytest.approx(-1j * along, abs=4)
+    resize(page.browser, 380, 700)
+    assert page[left].rect["y"] < page[right].rect["y"]
+    assert page["html"].get_property("scrollWidth") <= 380
+
+
+def test_an_invalid_plan_names_and_marks_its_fault(page):
+    page.open(YARD, plan_from("AAB BBA"))
+    assert "swaps with AGV" in page.text("#alerts")
+    page["#alerts button"].click()
+    assert (page.text("#clock"), bool(page.find(BAD))) == ("step 2 of 2", True)
+
+
+def test_levels_are_picked_and_a_problem_leads_to_its_own(page):
+    nodes = [replace(node, level="up" if node.id in "CDE" else "down") for node in YARD.nodes]
+    page.open(Layout(nodes, YARD.lanes), plan_from("AB D"))
+    assert (bool(page.find(DRIVING)), page.find(IDLE)) == (True, None)
+    assert "1 on other levels" in page.text(".pane p")
+    Select(page["#level"]).select_by_visible_text("up")
+    assert (page.find(DRIVING), bool(page.find(IDLE))) == (None, True)
+    page[".row button"].click()
+    assert Select(page["#level"]).first_selected_option.text == "down"
+    assert page.text("#problems strong") == "Traps (1) A single loop (1)"
+    page["#problems button"].click()
+    assert Select(page["#level"]).first_selected_option.text == "up"
+    assert page.find(HALO)
+    page["#marks"].click()
+    assert not page.find(HALO)
+
+
+def test_the_last_of_200_agvs_has_its_timeline(page):
+    paths = {f"v{n}": [f"{x},{n}" for x in range(4)] for n in range(200)}
+    page.open(grid_layout(4, 200), Plan(paths))
+    assert page.text(".pane p") == "Now: 200 driving"
+    page[".rows .row:last-child button"].click()
+    page.until(lambda: page.find(DRIVING, ".rows .row:last-child canvas"))
+    assert page.text("#status") == "v199 is driving from 0,199. Its goal is 3,199."
+
+
+@pytest.mark.parametrize("layout", [Layout([], []), Layout([Node("A", (1e9, -1e9))], [])])
+def test_a_layout_with_next_to_nothing_in_it(page, layout):
+    page.open(layout)
+    page.press(" +-0")
+    assert page.text("#figures b").startswith(f"{len(layout.nodes)} 0")
+    assert not page["#player"].is_displayed()
+
+
+NAMES = [
+    "</script><img src=x onerror=\"document.title='hacked'\">",
+    "<!--<script>",
+    "__proto__",
+    "constructor",
+    "\"'`\\ ${data} $script {node} &amp;",
+    "line\u2028break\n\u2029",
+    "\u202eמקלדת 7",
+    "🚚" + "long" * 2000,
+]
+
+
+def test_names_stay_text(page):
+    nodes = [Node(name, (10 * number, 0), name) for number, name in enumerate(NAMES)]
+    stations = [Station(name, (name,)) for name in NAMES]
+    layout = Layout(nodes, [Lane(*NAMES[:2])], stations=stations)
+    agvs = [ScenarioAgv(name, name, [ScenarioGoal(name + "?")]) for name in NAMES]
+    events = [*(Event(1, "stall", name, 1) for name in NAMES), Event(1, "close", tuple(NAMES[:2]))]
+    run = simulate(layout, Scenario(agvs, events))
+    page.open(
+        layout, run, improved=Plan({name: [name, NAMES[0]] for name in NAMES}), title=NAMES[0]
+    )
+
+    def contents(selector):
+        return [each.get_property("textContent") for each in page.all(selector)]
+
+    for tab in page.all("#tabs button"):
+        tab.click()
+        assert contents(".row button") == contents("#level option") == NAMES
+        assert page["html"].get_property("scrollWidth") <= 1100
+    page["#tabs button"].click()
+    for name, button in zip(NAMES, page.all(".row button"), strict=True):
+        button.click()
+        assert page.text("#status").startswith(name[:50])
+        assert name[:50] in page.text("#alerts")
+        assert page.find(CHOSEN)
+    assert (page.browser.title, page.all("img"), len(page.all("script"))) == (NAMES[0], [], 2)
+
+
+def test_the_page_loads_nothing_and_may_not(page):
+    page.open(YARD, plan_from("ABC"))
+    assert page.browser.execute_script("return performance.getEntriesByType('resource')") == []
+    attempt = """
+        const [done, refused] = [arguments[0], new Set()];
+        document.addEventListener("securitypolicyviolation", (event) => {
+          if (refused.add(event.effectiveDirective).size === 3) done([...refused].sort());
+        });
+        fetch("data:,x").catch(() => {});
+        new Image().src = "beside.png";
+        document.body.append(Object.assign(document.createElement("script"), {text: "1"}));
+    """
+    refused = page.browser.execute_async_script(attempt)
+    assert refused == ["connect-src", "img-src", "script-src-elem"]
+    assert page.browser.get_log("browser")  # which other tests rely on to be empty
