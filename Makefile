@@ -24,7 +24,7 @@ build: $(ROOT)/cmake/CMakeCache.txt
 	  || { tail -n 40 $(ROOT)/build.log; exit 1; }
 
 demo: build
-	@$(IN_VENV) mapf-local demo $(ARGS)
+	@$(IN_VENV) mapf-local demo -o .build/demo.html $(ARGS)
 
 test: lint build $(if $(shell command -v npm),$(AGVS)/installed)
 	$(IN_VENV) pytest $(ARGS)

@@ -19,11 +19,13 @@ from mapf_local_ros.cli.layouts import add_layout_flags, open_layout
 from mapf_local_ros.cli.nodes import needing_ros, stop_on_signals
 from mapf_local_ros.cli.search import AddCommand
 from mapf_local_ros.execution.settings import TrafficSettings
+from mapf_local_ros.formats.files import check_writable
 from mapf_local_ros.formats.fleet_file import load_fleet, save_fleet
 from mapf_local_ros.formats.layout_file import save_layout
 from mapf_local_ros.model.layout import Layout
 from mapf_local_ros.model.problem import Agv
 from mapf_local_ros.sim.scenario import random_fleet
+from mapf_local_ros.view.page import view
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "warehouse.yaml"
 EXAMPLE_FOOTPRINT = 1.0
@@ -32,6 +34,7 @@ LANES_PER_SECOND = 6  # the pace of the demo, unless --time-scale is given
 DELAY = 0.3
 WATCH_SECONDS = 0.1
 GRACE_SECONDS = 10
+RUN_FILE = "run.json"
 
 
 def add_command(add: AddCommand) -> None:
@@ -49,11 +52,14 @@ def add_command(add: AddCommand) -> None:
         "example; elsewhere 0, which makes AGVs points)",
     )
     command.add_argument("--time-scale", type=float, metavar="X", help="simulated s in a real one")
+    command.add_argument("-o", "--output", metavar="PAGE", help="an HTML page of the run")
     add_layout_flags(command)
     command.set_defaults(run=_run)
 
 
 def _run(flags: Namespace) -> int:
+    if flags.output:
+        check_writable(flags.output)
     layout = open_layout(flags.layout or EXAMPLE, flags)
     if flags.footprint is None:
         flags.footprint = 0.0 if flags.layout else EXAMPLE_FOOTPRINT
@@ -95,7 +101,24 @@ def _run(flags: Namespace) -> int:
 
             runtime.exit_status = 128 + signal.SIGINT  # unless the simulator ends first
             runtime.every(WATCH_SECONDS, watch)
-            return runtime.spin()
+            status = runtime.spin()
+        if flags.output and (folder / RUN_FILE).exists():
+            view(
+                layout,
+                folder / RUN_FILE,
+                flags.output,
+                first=monitor.first,
+                improved=monitor.improved,
+                agvs=agvs,
+                title=Path(flags.layout).name if flags.layout else "Example warehouse",
+            )
+            print(f"To watch the run, open {Path(flags.output).resolve()} in a browser.")
+        elif flags.output:
+            print(
+                f"mapf-local: the run did not end, so {flags.output} is not written",
+                file=sys.stderr,
+            )
+        return status
 
 
 def _outcome(processes: dict[str, subprocess.Popen[bytes]]) -> int | None:
@@ -146,6 +169,7 @@ def _write_inputs(folder: Path, layout: Layout, agvs: list[Agv], flags: Namespac
         },
         "fleet_sim": {
             "fleet_file": "fleet.json",
+            "run_file": RUN_FILE if flags.output else "",
             "footprint": flags.footprint,
             "delay": DELAY,
             "seed": flags.seed,

@@ -2,6 +2,8 @@
 
 import mapf_local_ros.msg as msg
 from mapf_local_ros.api import summarise
+from mapf_local_ros.model.plan import Plan
+from mapf_local_ros.nodes.conversions import plan_from_msg
 from mapf_local_ros.nodes.runtime import HISTORY, LATEST, Runtime
 
 
@@ -9,7 +11,8 @@ class DemoMonitor:
     def __init__(self, runtime: Runtime, goals: int) -> None:
         self._goals = goals
         self._arrived: set[str] = set()
-        self._has_plan = False
+        self.first: Plan | None = None
+        self.improved: Plan | None = None
         self._plans = runtime.node.create_subscription(
             msg.FleetPlan, "fleet_plan", self._on_plan, LATEST
         )
@@ -21,12 +24,13 @@ class DemoMonitor:
 
     @property
     def has_shown_all(self) -> bool:
-        return len(self._arrived) == self._goals and (self._has_plan or not self._goals)
+        return len(self._arrived) == self._goals and (self.improved is not None or not self._goals)
 
     def _on_plan(self, plan: msg.FleetPlan) -> None:
-        if self._has_plan:
+        if self.improved:
             return  # later ones only answer delays
-        self._has_plan = True
+        self.improved = plan_from_msg(plan.paths)
+        self.first = plan_from_msg(plan.initial_paths) if plan.initial_paths else None
         figures = plan.initial_makespan, plan.makespan, plan.lower_bound, plan.stopped_by
         print(summarise(*figures, (plan.initial_duration, plan.duration)), flush=True)
 
