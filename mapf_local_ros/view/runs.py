@@ -1,6 +1,7 @@
 """A run on the page."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 
 from mapf_local_ros.execution.goals import Status
@@ -13,6 +14,7 @@ from mapf_local_ros.view.journey import Errand, Journey, Period, State
 from mapf_local_ros.view.words import Json, counted, figure, lasting, named
 
 OUTCOMES = {Status.REACHED: "reached", Status.CANCELLED: "cancelled"}
+AS_POINTS = "AGVs were given no size here, so contact means two on one point or head-on."
 SENTENCES = {
     "stall": "{subject} stalls for {seconds}",
     "silence": "{subject} loses its radio link for {seconds}",
@@ -39,7 +41,7 @@ def run_tab(floor: FloorPlan, run: Run) -> Json:
         "name": "The run",
         "inSteps": False,
         "figures": [*_figures(run, agvs)],
-        "notes": [],
+        "notes": [] if run.footprint else [AS_POINTS],
         "events": sorted(_events(floor.layout, run), key=lambda event: event["time"]),
         "closures": [
             (event.at, *(floor.layout.index[end] for end in event.subject), event.kind == "close")
@@ -70,7 +72,8 @@ def _journey(
         start = min(end, max(free, run.sent.get(goal.id, 0.0)))
         node = nodes[0] if nodes else None
         if status is Status.REACHED:
-            there = (at for at in reversed(visits) if at.node in nodes and at.arrive <= time + 1e-3)
+            made = bisect_right(visits, time + 1e-3, key=lambda visit: visit.arrive)
+            there = (visits[at] for at in reversed(range(made)) if visits[at].node in nodes)
             if visit := next(there, None):
                 node, arrived = visit.node, max(start, visit.arrive)
                 # The news of a goal comes a little after the fact.

@@ -90,6 +90,14 @@ def test_breakdowns_carrying_and_leaving_are_on_the_timeline():
     assert (agv["totals"][State.STOPPED], agv["carried"]) == (4, [1])
 
 
+def test_a_run_with_no_goals_tracks_or_footprint_is_shown(folder):
+    visits = "[{node: A, arrive: 0, depart: 2}, {node: B, arrive: 12}]"
+    Path("bare.yaml").write_text(f"duration: 15\nvisits: {{a: {visits}}}")
+    tab = viewed("yard.yaml bare.yaml")
+    assert spans(tab["scenes"][0]["agvs"][0]) == [("WAITING", 0), ("DRIVING", 2), ("IDLE", 12)]
+    assert "no size" in tab["notes"][0]
+
+
 def test_riding_a_lift_counts_as_driving():
     nodes = [Node("A", (0, 0), "ground"), Node("B", (0, 0), "first")]
     [agv] = tab_of(Layout(nodes, [Lane("A", "B", 6)]), plan_from("AB"))["scenes"][0]["agvs"]

@@ -3,25 +3,43 @@
 const MARGIN = 34; // pixels round a fitted map, for labels
 
 const camera = {
-  x: 0, y: 0, scale: 1, width: 1, height: 1,
+  x: 0,
+  y: 0,
+  scale: 1,
+  width: 1,
+  height: 1,
   wholeScale: 1,
   isWhole: true,
 
-  px(x) { return (x - this.x) * this.scale + this.width / 2; },
-  py(y) { return (this.y - y) * this.scale + this.height / 2; },
-  at(node) { return [this.px(FLOOR.x[node]), this.py(FLOOR.y[node])]; },
+  px(x) {
+    return (x - this.x) * this.scale + this.width / 2;
+  },
+  py(y) {
+    return (this.y - y) * this.scale + this.height / 2;
+  },
+  at(node) {
+    return [this.px(FLOOR.x[node]), this.py(FLOOR.y[node])];
+  },
 
   // Pixels along a usual lane, which decide how much detail there is room for.
-  get room() { return FLOOR.spacing * this.scale; },
+  get room() {
+    return FLOOR.spacing * this.scale;
+  },
 
   sees(x1, y1, x2 = x1, y2 = y1) {
-    return Math.max(x1, x2) > -MARGIN && Math.min(x1, x2) < this.width + MARGIN
-      && Math.max(y1, y2) > -MARGIN && Math.min(y1, y2) < this.height + MARGIN;
+    return (
+      Math.max(x1, x2) > -MARGIN &&
+      Math.min(x1, x2) < this.width + MARGIN &&
+      Math.max(y1, y2) > -MARGIN &&
+      Math.min(y1, y2) < this.height + MARGIN
+    );
   },
 
   // `least` is the smallest stretch of floor to show.
   frame(nodes, least) {
-    let [left, right, low, high] = nodes.length ? [Infinity, -Infinity, Infinity, -Infinity] : [0, 0, 0, 0];
+    let [left, right, low, high] = nodes.length
+      ? [Infinity, -Infinity, Infinity, -Infinity]
+      : [0, 0, 0, 0];
     for (const node of nodes) {
       [left, right] = [Math.min(left, FLOOR.x[node]), Math.max(right, FLOOR.x[node])];
       [low, high] = [Math.min(low, FLOOR.y[node]), Math.max(high, FLOOR.y[node])];

@@ -6,8 +6,15 @@ const [IDLE, WAITING, WORKING, DRIVING, STOPPED, ABSENT] = [0, 1, 2, 3, 4, 5];
 
 // What the viewer has chosen. `selected` is an AGV's name, and `spotlight` a list of nodes.
 const state = {
-  tab: DATA.tabs[0], duration: 0, hasGoals: false,
-  time: 0, playing: false, level: 0, selected: null, spotlight: [], marks: true,
+  tab: DATA.tabs[0],
+  duration: 0,
+  hasGoals: false,
+  time: 0,
+  playing: false,
+  level: 0,
+  selected: null,
+  spotlight: [],
+  marks: true,
 };
 
 const byId = (id) => document.getElementById(id);
@@ -41,7 +48,7 @@ function clockText(time) {
 // The index of the last of the sorted `times` that is not after `time`, or else 0.
 function indexAt(times, time) {
   let low = 0;
-  for (let high = times.length; high - low > 1; ) {
+  for (let high = times.length; high - low > 1;) {
     const middle = (low + high) >> 1;
     if (times[middle] <= time) low = middle;
     else high = middle;
@@ -68,7 +75,8 @@ function poseAt(agv, time) {
     y: agv.y[from] + share * dy,
     heading: Math.atan2(-dy, dx),
     goal: agv.goals.find((goal) => goal.start <= time && (time < goal.end || isLeftOpen(goal))),
-    shown: doing !== ABSENT && (isOnLevel(agv.nodes[visit]) || (next !== undefined && isOnLevel(next))),
+    shown:
+      doing !== ABSENT && (isOnLevel(agv.nodes[visit]) || (next !== undefined && isOnLevel(next))),
   };
 }
 

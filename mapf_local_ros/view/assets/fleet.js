@@ -2,10 +2,15 @@
 
 const FEW_AGVS = 30; // with more in sight, whole routes and names would hide the map
 const LANES_AHEAD = 5;
-const WAYS = new Set(FLOOR.lanes.flatMap(([from, to, twoWay]) => [laneKey(from, to), laneKey(to, from)].slice(0, 1 + twoWay)));
+const WAYS = new Set(
+  FLOOR.lanes.flatMap(([from, to, twoWay]) =>
+    [laneKey(from, to), laneKey(to, from)].slice(0, 1 + twoWay),
+  ),
+);
 
 // True to the footprint, once there is room for that.
-const agvRadius = () => Math.max(between(3.5, camera.room * 0.36, 11), (DATA.footprint * camera.scale) / 2);
+const agvRadius = () =>
+  Math.max(between(3.5, camera.room * 0.36, 11), (DATA.footprint * camera.scale) / 2);
 
 // From where the AGV is to its goal. With no goal, as far as it moves before its next one.
 // The whole lanes on it are added to `lanes`, if given.
@@ -53,19 +58,25 @@ function drawFleet(pen, poses, alarms) {
 
   const aiming = present.filter(({ goal }) => goal && goal.node !== null && segmentOf([goal.node]));
   const flag = few ? between(14, 2.2 * radius, 24) : between(6, 1.6 * radius, 22);
-  for (const pose of aiming) goalSign(pen, ...camera.at(pose.goal.node), flag, few ? COLOURS.goal : COLOURS.soft);
+  for (const pose of aiming)
+    goalSign(pen, ...camera.at(pose.goal.node), flag, few ? COLOURS.goal : COLOURS.soft);
   if (aiming.includes(chosen)) goalSign(pen, ...camera.at(chosen.goal.node), 26, COLOURS.ink);
 
-  for (const node of state.spotlight.filter(isOnLevel)) disc(pen, ...camera.at(node), 9, null, COLOURS.ink, 2.5);
+  for (const node of state.spotlight.filter(isOnLevel))
+    disc(pen, ...camera.at(node), 9, null, COLOURS.ink, 2.5);
   if (inSight.includes(chosen)) disc(pen, ...spot(chosen), radius + 5, COLOURS.chosen, COLOURS.ink);
   for (const pose of inSight) agvSign(pen, ...spot(pose), radius, pose.doing, pose.heading);
 
   const labels = new Labels(pen);
   for (const { x, y, word } of alarms.filter((alarm) => camera.sees(...spot(alarm)))) {
     alarmSign(pen, camera.px(x), camera.py(y), radius + 11);
-    labels.write(word, camera.px(x), camera.py(y) + radius + 21, { ground: COLOURS.bad, centred: true });
+    labels.write(word, camera.px(x), camera.py(y) + radius + 21, {
+      ground: COLOURS.bad,
+      centred: true,
+    });
   }
-  const withChosen = (all, shown) => new Set([...all.filter((pose) => pose === chosen), ...(shown ? all : [])]);
+  const withChosen = (all, shown) =>
+    new Set([...all.filter((pose) => pose === chosen), ...(shown ? all : [])]);
   for (const pose of withChosen(inSight, inSight.length <= FEW_AGVS || camera.room > 40)) {
     const [x, y] = spot(pose);
     const style = { ground: COLOURS.ink, centred: true };
@@ -73,7 +84,8 @@ function drawFleet(pen, poses, alarms) {
   }
   const bound = new Map();
   for (const { agv, goal, visit } of withChosen(aiming, few || camera.room > 40)) {
-    if (goal.node !== agv.nodes[visit]) bound.set(goal.node, [...(bound.get(goal.node) ?? []), agv.name]);
+    if (goal.node !== agv.nodes[visit])
+      bound.set(goal.node, [...(bound.get(goal.node) ?? []), agv.name]);
   }
   for (const [node, names] of bound) {
     const [x, y] = camera.at(node);

@@ -3,7 +3,10 @@
 const STATION_NAMES = new Map(FLOOR.stations);
 const UNPLACED = new Set(FLOOR.unplaced.length < FLOOR.names.length ? FLOOR.unplaced : []);
 const LIFTS = FLOOR.lanes
-  .filter(([from, to]) => FLOOR.level[from] !== FLOOR.level[to] && FLOOR.level[from] >= 0 && FLOOR.level[to] >= 0)
+  .filter(
+    ([from, to]) =>
+      FLOOR.level[from] !== FLOOR.level[to] && FLOOR.level[from] >= 0 && FLOOR.level[to] >= 0,
+  )
   .flatMap(([from, to]) => [from, to]);
 const SLOW_MS = 25; // a floor that takes longer is only stretched until the view comes to rest
 const REST_MS = 150;
@@ -11,7 +14,12 @@ const REST_MS = 150;
 // The pixels of a lane's ends, or of a node's twice over. Null where it cannot be seen.
 function segmentOf([from, to = from]) {
   if (!isOnLevel(from) && !isOnLevel(to)) return null;
-  const ends = [camera.px(FLOOR.x[from]), camera.py(FLOOR.y[from]), camera.px(FLOOR.x[to]), camera.py(FLOOR.y[to])];
+  const ends = [
+    camera.px(FLOOR.x[from]),
+    camera.py(FLOOR.y[from]),
+    camera.px(FLOOR.x[to]),
+    camera.py(FLOOR.y[to]),
+  ];
   return camera.sees(...ends) ? ends : null;
 }
 
@@ -19,12 +27,19 @@ const between = (least, value, most) => Math.max(least, Math.min(most, value));
 
 function drawHalos(pen, places, colour, rim = 0) {
   const width = between(5, camera.room * 0.45, 18) + 2 * rim;
-  strokeAll(pen, places.flatMap((place) => (place.length > 1 && segmentOf(place)) || []), colour, width, "round");
+  strokeAll(
+    pen,
+    places.flatMap((place) => (place.length > 1 && segmentOf(place)) || []),
+    colour,
+    width,
+    "round",
+  );
   for (const ends of places.map((place) => place.length === 1 && segmentOf(place))) {
     if (ends) disc(pen, ends[0], ends[1], 0.75 * width - 0.5 * rim, colour);
   }
 }
 
+// Returns the ends of the one-way and of the two-way lanes in sight.
 function drawLanes(pen) {
   const ways = [[], []];
   for (const lane of FLOOR.lanes) {
@@ -33,27 +48,39 @@ function drawLanes(pen) {
   }
   // A line of one pixel or less is far quicker to draw.
   const isFine = camera.room < 14 && ways[0].length + ways[1].length > 8000;
-  strokeAll(pen, ways[1], COLOURS.twoWay, isFine ? 1 / devicePixelRatio : between(1.5, camera.room / 10, 4));
-  strokeAll(pen, ways[0], COLOURS.oneWay, isFine ? 1 / devicePixelRatio : between(1, camera.room / 20, 2));
-  ways.forEach((ends, twoWay) => {
-    for (let at = 0; at < ends.length; at += 4) laneArrows(pen, ends.slice(at, at + 4), twoWay);
-  });
+  strokeAll(
+    pen,
+    ways[1],
+    COLOURS.twoWay,
+    isFine ? 1 / devicePixelRatio : between(1.5, camera.room / 10, 4),
+  );
+  strokeAll(
+    pen,
+    ways[0],
+    COLOURS.oneWay,
+    isFine ? 1 / devicePixelRatio : between(1, camera.room / 20, 2),
+  );
+  return ways;
 }
 
 function drawFloor(pen) {
   const problems = state.marks ? DATA.problems : [];
-  for (const zone of FLOOR.zones) drawHalos(pen, [...zone.lanes, ...zone.nodes.map((node) => [node])], COLOURS.zone);
+  for (const zone of FLOOR.zones)
+    drawHalos(pen, [...zone.lanes, ...zone.nodes.map((node) => [node])], COLOURS.zone);
   const marked = problems.flatMap((group) => group.places);
   drawHalos(pen, marked, COLOURS.problem, 1);
   drawHalos(pen, marked, COLOURS.halo);
-  drawLanes(pen);
+  const ways = drawLanes(pen);
 
-  const nodes = [...FLOOR.names.keys()].filter((node) => isOnLevel(node) && camera.sees(...camera.at(node)));
+  const nodes = [...FLOOR.names.keys()].filter(
+    (node) => isOnLevel(node) && camera.sees(...camera.at(node)),
+  );
   const radius = between(1.5, camera.room / 14, 4);
   for (const node of nodes) {
     if (STATION_NAMES.has(node)) stationSign(pen, ...camera.at(node), radius + 1.5);
     else if (UNPLACED.has(node)) disc(pen, ...camera.at(node), radius + 1, "#fff", COLOURS.soft);
-    else if (camera.room > 14 || nodes.length < 2000) disc(pen, ...camera.at(node), radius, COLOURS.oneWay);
+    else if (camera.room > 14 || nodes.length < 2000)
+      disc(pen, ...camera.at(node), radius, COLOURS.oneWay);
   }
   for (const node of LIFTS.filter(isOnLevel)) liftSign(pen, ...camera.at(node));
 
@@ -77,6 +104,10 @@ function drawFloor(pen) {
   for (const node of camera.room > 36 && nodes.length < 400 ? nodes : []) {
     if (!STATION_NAMES.has(node)) label(node, FLOOR.names[node], COLOURS.soft);
   }
+  // Last, since a two-way lane with one arrow under a name would look one-way.
+  ways.forEach((ends, twoWay) => {
+    for (let at = 0; at < ends.length; at += 4) laneArrows(pen, ends.slice(at, at + 4), twoWay);
+  });
 }
 
 // A round number, no less than `least`.
@@ -89,7 +120,12 @@ function drawScale(pen) {
   if (FLOOR.unplaced.length) return;
   const metres = roundStep(40 / camera.scale);
   const [right, y] = [12 + metres * camera.scale, camera.height - 10];
-  strokeAll(pen, [12, y, right, y, 12, y - 4, 12, y + 4, right, y - 4, right, y + 4], COLOURS.soft, 1);
+  strokeAll(
+    pen,
+    [12, y, right, y, 12, y - 4, 12, y + 4, right, y - 4, right, y + 4],
+    COLOURS.soft,
+    1,
+  );
   new Labels(pen).write(`${Number(metres.toPrecision(1))} m`, right + 6, y);
 }
 
@@ -102,7 +138,8 @@ const floorLayer = {
   paste(pen) {
     const { x, y, scale, width, height } = camera;
     const setting = [width, height, devicePixelRatio, state.level, state.marks].join();
-    const moved = this.drawn && (this.drawn.x !== x || this.drawn.y !== y || this.drawn.scale !== scale);
+    const moved =
+      this.drawn && (this.drawn.x !== x || this.drawn.y !== y || this.drawn.scale !== scale);
     if (this.drawn?.setting !== setting || (moved && this.cost < SLOW_MS)) {
       const began = performance.now();
       const own = contextOf(this.canvas, width, height);
@@ -122,6 +159,12 @@ const floorLayer = {
     }
     const [wide, high] = [width, height].map((pixels) => (pixels * scale) / this.drawn.scale);
     pen.clearRect(0, 0, width, height);
-    pen.drawImage(this.canvas, camera.px(this.drawn.x) - wide / 2, camera.py(this.drawn.y) - high / 2, wide, high);
+    pen.drawImage(
+      this.canvas,
+      camera.px(this.drawn.x) - wide / 2,
+      camera.py(this.drawn.y) - high / 2,
+      wide,
+      high,
+    );
   },
 };

@@ -24,7 +24,8 @@ function frame(now) {
   showStatus(panes);
   byId("scrub").value = state.time;
   const clock = `${clockText(state.time)} of ${state.tab.inSteps ? state.duration : clockText(state.duration)}`;
-  if (clock !== byId("clock").textContent) byId("clock").textContent = byId("scrub").ariaValueText = clock;
+  if (clock !== byId("clock").textContent)
+    byId("clock").textContent = byId("scrub").ariaValueText = clock;
 }
 
 function seek(time) {
@@ -49,7 +50,9 @@ function showLevel(level) {
 // Also brings the AGV into sight, unless one of the maps shows it already.
 function select(name) {
   [state.selected, state.spotlight] = [name, []];
-  const poses = state.tab.scenes.flatMap(({ agvs }) => agvs.filter((agv) => agv.name === name).map((agv) => poseAt(agv, state.time)));
+  const poses = state.tab.scenes.flatMap(({ agvs }) =>
+    agvs.filter((agv) => agv.name === name).map((agv) => poseAt(agv, state.time)),
+  );
   const inSight = (pose) => pose.shown && camera.sees(camera.px(pose.x), camera.py(pose.y));
   if (poses.length && !poses.some(inSight)) {
     const [{ agv, visit, x, y }] = poses;
@@ -83,27 +86,50 @@ function resize() {
 const sizeWatcher = new ResizeObserver(resize);
 
 function showTab(tab) {
-  Object.assign(state, { tab, time: 0, duration: Math.max(...tab.scenes.map((scene) => scene.duration)) });
-  DATA.tabs.forEach((each, number) => { byId("tabs").children[number].ariaPressed = each === tab; });
+  Object.assign(state, {
+    tab,
+    time: 0,
+    duration: Math.max(...tab.scenes.map((scene) => scene.duration)),
+  });
+  DATA.tabs.forEach((each, number) => {
+    byId("tabs").children[number].ariaPressed = each === tab;
+  });
   const agvs = tab.scenes.flatMap((scene) => scene.agvs);
   const hasAgvs = agvs.length > 0;
   state.hasGoals = agvs.some((agv) => agv.goals.length);
   const longest = Math.max(0, ...agvs.map((agv) => agv.name.length));
-  byId("timelines").style.setProperty("--name", `min(${between(66, 8 * longest + 8, 150)}px, 22vw)`);
+  byId("timelines").style.setProperty(
+    "--name",
+    `min(${between(66, 8 * longest + 8, 150)}px, 22vw)`,
+  );
   for (const timeline of timelines) timeline.watcher.disconnect();
   panes = tab.scenes.map((scene, number) => new MapPane(scene, number));
   timelines = hasAgvs ? tab.scenes.map((scene, number) => new Timeline(scene, number)) : [];
-  fill(byId("maps"), panes.map((pane) => pane.element));
-  fill(byId("timelines"), timelines.map((timeline) => timeline.element));
+  fill(
+    byId("maps"),
+    panes.map((pane) => pane.element),
+  );
+  fill(
+    byId("timelines"),
+    timelines.map((timeline) => timeline.element),
+  );
   for (const { element: scrolled } of timelines) {
-    scrolled.onscroll = () => { for (const other of timelines) other.element.scrollTop = scrolled.scrollTop; };
+    scrolled.onscroll = () => {
+      for (const other of timelines) other.element.scrollTop = scrolled.scrollTop;
+    };
   }
   byId("player").hidden = byId("timelines").hidden = !hasAgvs;
   byId("scrub").max = state.duration;
-  const speedText = (speed) => (tab.inSteps ? `${speed} steps/s` : speed === 1 ? "real time" : `${speed} ×`);
-  fill(byId("speed"), SPEEDS.map((value) => element("option", { value }, speedText(value))));
+  const speedText = (speed) =>
+    tab.inSteps ? `${speed} steps/s` : speed === 1 ? "real time" : `${speed} ×`;
+  fill(
+    byId("speed"),
+    SPEEDS.map((value) => element("option", { value }, speedText(value))),
+  );
   // On a long run, no faster than the eye can follow.
-  byId("speed").value = SPEEDS.find((speed) => speed >= between(1, state.duration / WATCH_SECONDS, 20));
+  byId("speed").value = SPEEDS.find(
+    (speed) => speed >= between(1, state.duration / WATCH_SECONDS, 20),
+  );
   showSummary();
   showLegend();
   play(false);
@@ -123,7 +149,8 @@ function showWhole() {
   redraw();
 }
 
-const nudge = (way) => seek(state.time + way * (state.tab.inSteps ? 1 : Number(byId("speed").value)));
+const nudge = (way) =>
+  seek(state.time + way * (state.tab.inSteps ? 1 : Number(byId("speed").value)));
 const KEYS = new Map([
   [" ", () => play(!state.playing)],
   ["ArrowLeft", () => nudge(-1)],
@@ -136,8 +163,18 @@ const KEYS = new Map([
 ]);
 
 document.onkeydown = (event) => {
-  const ownsKey = event.target.matches(event.key === " " ? "button, summary, select, [type=checkbox]" : "select");
-  if (ownsKey || event.defaultPrevented || event.ctrlKey || event.metaKey || event.altKey || !KEYS.has(event.key)) return;
+  const ownsKey = event.target.matches(
+    event.key === " " ? "button, summary, select, [type=checkbox]" : "select",
+  );
+  if (
+    ownsKey ||
+    event.defaultPrevented ||
+    event.ctrlKey ||
+    event.metaKey ||
+    event.altKey ||
+    !KEYS.has(event.key)
+  )
+    return;
   event.preventDefault();
   KEYS.get(event.key)();
 };
@@ -153,9 +190,13 @@ byId("marks").onchange = (event) => {
 };
 
 document.title = byId("title").textContent = DATA.title;
-fill(byId("tabs"), DATA.tabs.map((tab) => element("button", { onclick: () => showTab(tab) }, tab.name)));
+fill(
+  byId("tabs"),
+  DATA.tabs.map((tab) => element("button", { onclick: () => showTab(tab) }, tab.name)),
+);
 byId("tabs").hidden = DATA.tabs.length < 2;
-for (const [value, name] of FLOOR.levels.entries()) byId("level").append(element("option", { value }, name));
+for (const [value, name] of FLOOR.levels.entries())
+  byId("level").append(element("option", { value }, name));
 byId("levels").hidden = FLOOR.levels.length < 2;
 showProblems();
 showTab(DATA.tabs[0]);

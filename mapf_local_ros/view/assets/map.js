@@ -1,6 +1,11 @@
 // One map of a scene, and what the pointer and the keys do on it.
 
-const PAN_KEYS = new Map([["ArrowLeft", [1, 0]], ["ArrowRight", [-1, 0]], ["ArrowUp", [0, 1]], ["ArrowDown", [0, -1]]]);
+const PAN_KEYS = new Map([
+  ["ArrowLeft", [1, 0]],
+  ["ArrowRight", [-1, 0]],
+  ["ArrowUp", [0, 1]],
+  ["ArrowDown", [0, -1]],
+]);
 
 class MapPane {
   constructor(scene, number) {
@@ -9,11 +14,20 @@ class MapPane {
     this.canvas = element("canvas", { tabIndex: 0, role: "img", ariaLabel: `Map. ${scene.title}` });
     this.tally = element("p", { hidden: !scene.agvs.length });
     const heading = element("h2", { hidden: !scene.title }, scene.title);
-    this.element = element("section", { className: "pane" }, heading, this.tally, element("div", {}, this.canvas));
+    this.element = element(
+      "section",
+      { className: "pane" },
+      heading,
+      this.tally,
+      element("div", {}, this.canvas),
+    );
     this.alarms = state.tab.events
       .filter((event) => event.scene === number && event.mark)
       .map(({ agv, time, mark }) => ({
-        ...poseAt(scene.agvs.find(({ name }) => name === agv), time),
+        ...poseAt(
+          scene.agvs.find(({ name }) => name === agv),
+          time,
+        ),
         word: `${mark} at ${clockText(time)}`,
       }));
     this.listen();
@@ -21,17 +35,31 @@ class MapPane {
 
   draw() {
     const size = [camera.width, camera.height, devicePixelRatio].join();
-    if (size !== this.size) [this.pen, this.size] = [contextOf(this.canvas, camera.width, camera.height), size];
+    if (size !== this.size)
+      [this.pen, this.size] = [contextOf(this.canvas, camera.width, camera.height), size];
     this.poses = this.scene.agvs.map((agv) => poseAt(agv, state.time));
     floorLayer.paste(this.pen);
-    drawFleet(this.pen, this.poses, this.alarms.filter(({ agv, visit }) => isOnLevel(agv.nodes[visit])));
+    drawFleet(
+      this.pen,
+      this.poses,
+      this.alarms.filter(({ agv, visit }) => isOnLevel(agv.nodes[visit])),
+    );
     drawScale(this.pen);
 
     const count = (test) => this.poses.filter(test).length;
-    const parts = STATE_ORDER.map((doing) => [count((pose) => pose.doing === doing), STATES[doing].word]);
+    const parts = STATE_ORDER.map((doing) => [
+      count((pose) => pose.doing === doing),
+      STATES[doing].word,
+    ]);
     const elsewhere = count((pose) => !pose.shown && pose.doing !== ABSENT);
-    const doing = parts.filter(([number]) => number).map((part) => part.join(" ")).join(", ");
-    setText(this.tally, `Now: ${doing || "no AGVs"}${elsewhere ? ` (${elsewhere} on other levels)` : ""}`);
+    const doing = parts
+      .filter(([number]) => number)
+      .map((part) => part.join(" "))
+      .join(", ");
+    setText(
+      this.tally,
+      `Now: ${doing || "no AGVs"}${elsewhere ? ` (${elsewhere} on other levels)` : ""}`,
+    );
   }
 
   // Of the items within reach of the pointer, the nearest.
@@ -47,14 +75,27 @@ class MapPane {
 
   poseUnder(event) {
     const shown = this.poses.filter((pose) => pose.shown);
-    return this.nearest(shown, (pose) => [camera.px(pose.x), camera.py(pose.y)], event, agvRadius() + 6);
+    return this.nearest(
+      shown,
+      (pose) => [camera.px(pose.x), camera.py(pose.y)],
+      event,
+      agvRadius() + 6,
+    );
   }
 
   nameUnder(event) {
     const pose = this.poseUnder(event);
     if (pose) return statusText(pose);
-    const node = this.nearest([...FLOOR.names.keys()].filter(isOnLevel), (each) => camera.at(each), event, 10);
-    return [...new Set([STATION_NAMES.get(node), FLOOR.names[node]])].filter(Boolean).map(named).join(" at ");
+    const node = this.nearest(
+      [...FLOOR.names.keys()].filter(isOnLevel),
+      (each) => camera.at(each),
+      event,
+      10,
+    );
+    return [...new Set([STATION_NAMES.get(node), FLOOR.names[node]])]
+      .filter(Boolean)
+      .map(named)
+      .join(" at ");
   }
 
   listen() {
@@ -85,12 +126,16 @@ class MapPane {
     canvas.onclick = (event) => {
       if (dragged < 5) select(this.poseUnder(event)?.agv.name ?? null);
     };
-    canvas.addEventListener("wheel", (event) => {
-      event.preventDefault();
-      const pixels = event.deltaY * (event.deltaMode ? 30 : 1);
-      camera.zoom(Math.exp(-pixels / 400), event.offsetX, event.offsetY);
-      redraw();
-    }, { passive: false });
+    canvas.addEventListener(
+      "wheel",
+      (event) => {
+        event.preventDefault();
+        const pixels = event.deltaY * (event.deltaMode ? 30 : 1);
+        camera.zoom(Math.exp(-pixels / 400), event.offsetX, event.offsetY);
+        redraw();
+      },
+      { passive: false },
+    );
     canvas.onkeydown = (event) => {
       if (!PAN_KEYS.has(event.key)) return;
       event.preventDefault();

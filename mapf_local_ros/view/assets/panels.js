@@ -21,21 +21,33 @@ function fill(list, items, most = items.length) {
 function eventItem(event) {
   const onclick = () => goTo(event);
   const time = element("time", {}, clockText(event.time));
-  const button = element("button", { className: "link", title: "Show this moment", onclick }, time, event.text);
+  const button = element(
+    "button",
+    { className: "link", title: "Show this moment", onclick },
+    time,
+    event.text,
+  );
   return element("li", { className: event.bad ? "bad" : "" }, button);
 }
 
 function showSummary() {
   const { figures, events, notes } = state.tab;
-  fill(byId("figures"), figures.map(({ value, label, bad }) =>
-    element("li", { className: bad ? "bad" : "" }, element("b", {}, value), label)));
+  fill(
+    byId("figures"),
+    figures.map(({ value, label, bad }) =>
+      element("li", { className: bad ? "bad" : "" }, element("b", {}, value), label),
+    ),
+  );
   const alerts = events.filter((event) => event.bad);
   fill(byId("alerts"), alerts.map(eventItem), MOST_EVENTS);
   byId("alerts").hidden = !alerts.length;
   fill(byId("events"), events.map(eventItem), MOST_EVENTS);
   byId("history").hidden = events.length === alerts.length;
-  const hint = state.duration && !notes.length ? "Press Play to watch. Click an AGV to pick out its route." : "";
-  setText(byId("notes"), [DATA.note, ...notes, hint].join(" ").trim());
+  const hint =
+    state.duration && state.tab.scenes.length === 1
+      ? "Press Play to watch. Click an AGV to pick out its route."
+      : "";
+  setText(byId("notes"), [hint, DATA.note, ...notes].filter(Boolean).join(" "));
 }
 
 // Lists only the signs that this tab uses.
@@ -48,54 +60,100 @@ function showLegend() {
     strokeAll(pen, lane, twoWay ? COLOURS.twoWay : COLOURS.oneWay, twoWay ? 4 : 2);
     laneArrows(pen, lane, twoWay);
   };
-  const halo = (colour, width = 14) => (pen) => strokeAll(pen, [9, 11, 31, 11], colour, width, "round");
+  const halo =
+    (colour, width = 14) =>
+    (pen) =>
+      strokeAll(pen, [9, 11, 31, 11], colour, width, "round");
   const outcome = (reached) => (pen) => {
     pen.translate(0, 4.5);
     outcomeSign(pen, 20, reached);
   };
   const entries = [
-    ...STATE_ORDER.map((doing) => [agvs.some((agv) => agv.states.includes(doing)), STATES[doing].meaning, (pen) => {
-      agvSign(pen, 10, 11, 9.5, doing, 0);
-      pen.translate(0, 4.5);
-      barSign(pen, 24, 16, doing);
-    }]),
-    [agvs.length, agvs.length > FEW_AGVS * scenes.length ? "Route ahead; click an AGV for all of it" : "Route ahead",
-      (pen) => strokeAll(pen, lane, COLOURS.route, 5)],
+    ...STATE_ORDER.map((doing) => [
+      agvs.some((agv) => agv.states.includes(doing)),
+      STATES[doing].meaning,
+      (pen) => {
+        agvSign(pen, 10, 11, 9.5, doing, 0);
+        pen.translate(0, 4.5);
+        barSign(pen, 24, 16, doing);
+      },
+    ]),
+    [
+      agvs.length,
+      agvs.length > FEW_AGVS * scenes.length
+        ? "Route ahead; click an AGV for all of it"
+        : "Route ahead",
+      (pen) => strokeAll(pen, lane, COLOURS.route, 5),
+    ],
     [goals.length, "Goal of an AGV", (pen) => goalSign(pen, 16, 20, 18)],
-    [goals.some((goal) => goal.outcome === "reached"), "Goal reached, on the timeline", outcome(true)],
+    [
+      goals.some((goal) => goal.outcome === "reached"),
+      "Goal reached, on the timeline",
+      outcome(true),
+    ],
     [events.some((event) => event.bad), "Something went wrong, on the timeline", outcome(false)],
     [events.some((event) => event.mark), "Where it went wrong", (pen) => alarmSign(pen, 20, 11, 9)],
     [FLOOR.lanes.some((each) => !each[2]), "One-way lane", laneSign(false)],
     [FLOOR.lanes.some((each) => each[2]), "Two-way lane", laneSign(true)],
-    [FLOOR.closed.length || closures.length, "Closed lane: no entry", (pen) => closedSign(pen, lane)],
+    [
+      FLOOR.closed.length || closures.length,
+      "Closed lane: no entry",
+      (pen) => closedSign(pen, lane),
+    ],
     [true, "Point where an AGV can stand", (pen) => disc(pen, 20, 11, 3.5, COLOURS.oneWay)],
     [FLOOR.stations.length, "Station", (pen) => stationSign(pen, 20, 11, 5)],
     [LIFTS.length, "Lift or ramp to another level", (pen) => liftSign(pen, 20, 11)],
     [FLOOR.zones.length, "Zone for one AGV at a time", halo(COLOURS.zone)],
-    [DATA.problems.length, "Layout problem: see its letter", (pen) => {
-      halo(COLOURS.problem, 16)(pen);
-      halo(COLOURS.halo)(pen);
-    }],
+    [
+      DATA.problems.length,
+      "Layout problem: see its letter",
+      (pen) => {
+        halo(COLOURS.problem, 16)(pen);
+        halo(COLOURS.halo)(pen);
+      },
+    ],
   ];
-  fill(byId("legend"), entries.filter(([used]) => used).map(([, meaning, draw]) => {
-    const sign = element("canvas");
-    draw(contextOf(sign, 40, 22));
-    return element("li", {}, sign, meaning);
-  }));
+  fill(
+    byId("legend"),
+    entries
+      .filter(([used]) => used)
+      .map(([, meaning, draw]) => {
+        const sign = element("canvas");
+        draw(contextOf(sign, 40, 22));
+        return element("li", {}, sign, meaning);
+      }),
+  );
 }
 
 function problemItem({ text, nodes }) {
   const level = FLOOR.levels.length > 1 && FLOOR.levels[FLOOR.level[nodes[0]]];
-  const properties = { className: "link", title: "Show on the map", onclick: () => spotlight(nodes) };
-  return element("li", {}, element("button", properties, text, level ? ` (level ${named(level)})` : ""));
+  const properties = {
+    className: "link",
+    title: "Show on the map",
+    onclick: () => spotlight(nodes),
+  };
+  return element(
+    "li",
+    {},
+    element("button", properties, text, level ? ` (level ${named(level)})` : ""),
+  );
 }
 
 function showProblems() {
   const groups = DATA.problems.map(({ title, meaning, count, items }, number) => {
     const list = element("ul", {}, ...items.map(problemItem));
-    if (count > items.length) list.append(element("li", {}, `and ${count - items.length} more, shaded on the map`));
-    const heading = [element("b", {}, problemLetter(number)), element("strong", {}, `${title} (${count})`)];
-    return element("details", { open: count <= 8 }, element("summary", {}, ...heading, element("span", {}, meaning)), list);
+    if (count > items.length)
+      list.append(element("li", {}, `and ${count - items.length} more, shaded on the map`));
+    const heading = [
+      element("b", {}, problemLetter(number)),
+      element("strong", {}, `${title} (${count})`),
+    ];
+    return element(
+      "details",
+      { open: count <= 8 },
+      element("summary", {}, ...heading, element("span", {}, meaning)),
+      list,
+    );
   });
   const remarks = [...(groups.length ? [] : ["None were found."]), ...DATA.remarks];
   byId("problems").replaceChildren(...groups, ...remarks.map((text) => element("p", {}, text)));
@@ -109,6 +167,10 @@ function showStatus(panes) {
     return pose ? [which + statusText(pose)] : [];
   });
   const status = byId("status");
-  if (status.textContent !== lines.join("")) fill(status, lines.map((line) => element("p", {}, line)));
+  if (status.textContent !== lines.join(""))
+    fill(
+      status,
+      lines.map((line) => element("p", {}, line)),
+    );
   if (byId("selection").hidden === lines.length > 0) byId("selection").hidden = !lines.length;
 }

@@ -2,8 +2,18 @@
 
 // After Okabe and Ito, for colour-blind viewers. Each state has a sign of its own as well.
 const COLOURS = {
-  ink: "#1c2530", soft: "#566270", oneWay: "#8793a0", twoWay: "#c9d0d8", route: "#56b4e9", goal: "#005585",
-  problem: "#8e3b8a", halo: "#f3dcf2", zone: "#e4e0c4", bad: "#b3200e", chosen: "#f0d000", station: "#3d4854",
+  ink: "#1c2530",
+  soft: "#566270",
+  oneWay: "#8793a0",
+  twoWay: "#c9d0d8",
+  route: "#56b4e9",
+  goal: "#005585",
+  problem: "#8e3b8a",
+  halo: "#f3dcf2",
+  zone: "#e4e0c4",
+  bad: "#b3200e",
+  chosen: "#f0d000",
+  station: "#3d4854",
 };
 const STATES = [
   { colour: "#aab3bd", word: "idle", meaning: "AGV idle: it has no goal" },
@@ -76,7 +86,12 @@ function agvSign(pen, x, y, radius, doing, heading) {
     [],
     [-1, -1, 1, 1, -1, 1, 1, -1],
   ][doing].map((offset, number) => (number % 2 ? y : x) + offset * r);
-  strokeAll(pen, strokes, doing === STOPPED ? "#fff" : COLOURS.ink, r * (doing === WORKING ? 1.6 : 0.55));
+  strokeAll(
+    pen,
+    strokes,
+    doing === STOPPED ? "#fff" : COLOURS.ink,
+    r * (doing === WORKING ? 1.6 : 0.55),
+  );
 }
 
 function goalSign(pen, x, y, size, colour = COLOURS.goal) {
@@ -133,9 +148,13 @@ class Labels {
     const font = `${ground ? "bold " : ""}11px ${FONT}`;
     if (font !== this.font) pen.font = this.font = font;
     const width = pen.measureText(text).width;
-    const left = Math.min(centred ? x - width / 2 : x, Math.max(x - width, camera.width - width - 4));
+    const left = Math.min(
+      centred ? x - width / 2 : x,
+      Math.max(x - width, camera.width - width - 4),
+    );
     const cells = [];
-    for (let at = left - 2; at < left + width + 6; at += 6) cells.push(cell(at, y - 5), cell(at, y), cell(at, y + 5));
+    for (let at = left - 2; at < left + width + 6; at += 6)
+      cells.push(cell(at, y - 5), cell(at, y), cell(at, y + 5));
     if (cells.some((each) => taken.has(each))) return false;
     for (const each of cells) taken.add(each);
     pen.fillStyle = ground ?? "#ffffffcc";

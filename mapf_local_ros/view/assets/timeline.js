@@ -8,13 +8,16 @@ function barSign(pen, left, width, doing) {
   const inset = [5.5, 2.5, 0, 0, 0][doing];
   pen.fillStyle = STATES[doing].colour;
   pen.fillRect(left, inset, width, BAR_HEIGHT - 2 * inset);
-  for (let x = left + 2; doing === STOPPED && x < left + width - 1; x += 5) pen.clearRect(x, 3, 1, BAR_HEIGHT - 6);
+  for (let x = left + 2; doing === STOPPED && x < left + width - 1; x += 5)
+    pen.clearRect(x, 3, 1, BAR_HEIGHT - 6);
 }
 
 function outcomeSign(pen, x, reached) {
   const y = BAR_HEIGHT / 2;
   disc(pen, x, y, 5.7, reached ? "#fff" : COLOURS.bad, reached ? COLOURS.ink : "#fff", 1);
-  const strokes = reached ? [x - 3, y, x - 1, y + 2.5, x - 1, y + 2.5, x + 3, y - 2.5] : [x, y - 3.5, x, y + 1, x, y + 2, x, y + 3.5];
+  const strokes = reached
+    ? [x - 3, y, x - 1, y + 2.5, x - 1, y + 2.5, x + 3, y - 2.5]
+    : [x, y - 3.5, x, y + 1, x, y + 2, x, y + 3.5];
   strokeAll(pen, strokes, reached ? COLOURS.ink : "#fff", 1.6);
 }
 
@@ -25,32 +28,54 @@ class Timeline {
     this.ticks = element("div", { className: "ticks" });
     this.cursor = element("div", { className: "cursor" });
     this.rows = new Map(scene.agvs.map((agv) => [this.rowOf(agv), agv]));
-    const axis = element("div", { className: "row axis" }, element("span", {}, "Timeline"), this.ticks, element("span", {}, "Waited"));
+    const axis = element(
+      "div",
+      { className: "row axis" },
+      element("span", {}, "Timeline"),
+      this.ticks,
+      element("span", {}, "Waited"),
+    );
     const rows = element("div", { className: "rows" }, this.cursor, ...this.rows.keys());
-    this.element = element("section", { className: "timeline", ariaLabel: `Timeline. ${scene.title}` }, axis, rows);
+    this.element = element(
+      "section",
+      { className: "timeline", ariaLabel: `Timeline. ${scene.title}` },
+      axis,
+      rows,
+    );
     // Of thousands of rows, only those in sight are drawn.
-    this.watcher = new IntersectionObserver((entries) => {
-      for (const { target, isIntersecting } of entries) if (isIntersecting) this.drawBar(target);
-    }, { root: this.element, rootMargin: "200px" });
+    this.watcher = new IntersectionObserver(
+      (entries) => {
+        for (const { target, isIntersecting } of entries) if (isIntersecting) this.drawBar(target);
+      },
+      { root: this.element, rootMargin: "200px" },
+    );
   }
 
   rowOf(agv) {
     const onclick = () => select(state.selected === agv.name ? null : agv.name);
-    const name = element("button", { className: "link", dir: "auto", title: agv.name, onclick }, agv.name);
+    const name = element(
+      "button",
+      { className: "link", dir: "auto", title: agv.name, onclick },
+      agv.name,
+    );
     const bar = element("canvas", { width: 1, height: 1 });
     bar.onclick = (event) => {
       seek((event.offsetX / this.width) * state.duration);
       select(agv.name);
     };
     const waited = Math.round(agv.totals[WAITING]);
-    const total = state.tab.inSteps ? `${waited} step${waited === 1 ? "" : "s"}` : clockText(waited);
+    const total = state.tab.inSteps
+      ? `${waited} step${waited === 1 ? "" : "s"}`
+      : clockText(waited);
     return element("div", { className: "row" }, name, bar, element("span", {}, total));
   }
 
   resize() {
     this.width = this.ticks.clientWidth;
     const least = Math.max(1, (state.duration * 64) / Math.max(1, this.width));
-    const step = state.tab.inSteps ? roundStep(least) : TICK_SECONDS.find((each) => each >= least) ?? 3600 * roundStep(least / 3600);
+    const step = state.tab.inSteps
+      ? roundStep(least)
+      : (TICK_SECONDS.find((each) => each >= least) ?? 3600 * roundStep(least / 3600));
     this.ticks.replaceChildren();
     for (let time = 0; time < state.duration - least / 2; time += step) {
       const tick = this.ticks.appendChild(element("span", {}, clockText(time)));
@@ -68,13 +93,17 @@ class Timeline {
     const agv = this.rows.get(row);
     const pen = contextOf(row.querySelector("canvas"), this.width, BAR_HEIGHT);
     agv.states.forEach((doing, number) => {
-      const [left, right] = [agv.changes[number], agv.changes[number + 1] ?? Infinity].map((time) => this.pixel(time));
+      const [left, right] = [agv.changes[number], agv.changes[number + 1] ?? Infinity].map((time) =>
+        this.pixel(time),
+      );
       if (doing !== ABSENT) barSign(pen, left, right - left, doing);
     });
-    const mark = (time, reached) => outcomeSign(pen, between(6, this.pixel(time), this.width - 6), reached);
+    const mark = (time, reached) =>
+      outcomeSign(pen, between(6, this.pixel(time), this.width - 6), reached);
     const reached = agv.goals.filter((goal) => goal.outcome === "reached");
     if (reached.length < this.width / 24) for (const goal of reached) mark(goal.end, true);
-    for (const event of this.alerts) if (event.agv === agv.name || event.other === agv.name) mark(event.time, false);
+    for (const event of this.alerts)
+      if (event.agv === agv.name || event.other === agv.name) mark(event.time, false);
   }
 
   showSelection() {
