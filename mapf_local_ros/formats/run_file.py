@@ -7,7 +7,7 @@ from mapf_local_ros.execution.goals import Goal, Status
 from mapf_local_ros.formats.document import Field, open_document, save_document
 from mapf_local_ros.formats.files import FileName, read_text
 from mapf_local_ros.formats.plan_file import schedule_content
-from mapf_local_ros.formats.scenario_file import _event, _event_record
+from mapf_local_ros.formats.scenario_file import event_record, read_event
 from mapf_local_ros.model.layout import Layout
 from mapf_local_ros.model.limits import MAX_AGVS, MAX_METRES
 from mapf_local_ros.model.schedule import TimedVisit
@@ -52,7 +52,7 @@ def run_in(top: Field, layout: Layout) -> Run:
         _amount(top["nearest"], math.inf),
         _amount(top["footprint"], 0.0),
         sent,
-        [*map(_event, events)],
+        [*map(read_event, events)],
     )
     run.check(layout)
     return run
@@ -148,7 +148,7 @@ def _content(run: Run) -> dict[str, Any]:
             }
             for goal, status, message, time in run.goals
         ],
-        "events": [*map(_event_record, run.events)],
+        "events": [*map(event_record, run.events)],
         "visits": schedule_content(run.visits, DIGITS),
         "tracks": {
             agv: [[round(time, DIGITS), round(x, 4), round(y, 4)] for time, x, y in track]

@@ -25,7 +25,7 @@ def load_scenario(file: FileName, layout: Layout) -> Scenario:
         top.record(("agvs",), ("format", "footprint", "delay", "seed", "events"))
         scenario = Scenario(
             [*map(_agv, top["agvs"].items())],
-            [*map(_event, top["events"].or_empty_list())],
+            [*map(read_event, top["events"].or_empty_list())],
             top["footprint"].number(0.0),
             top["delay"].number(0.0),
             top["seed"].whole(0),
@@ -46,7 +46,7 @@ def save_scenario(file: FileName, scenario: Scenario) -> None:
             given(asdict(agv) | {"goals": [given(asdict(goal)) for goal in agv.goals]})
             for agv in scenario.agvs
         ],
-        "events": [*map(_event_record, scenario.events)],
+        "events": [*map(event_record, scenario.events)],
     }
     save_document(file, content)
 
@@ -77,7 +77,7 @@ def _goal(field: Field) -> ScenarioGoal:
     )
 
 
-def _event(field: Field) -> Event:
+def read_event(field: Field) -> Event:
     field.record(("at",), (*EVENTS, "for", "node"))
     kinds = [kind for kind in EVENTS if kind in field.entries()]
     if len(kinds) != 1:
@@ -90,7 +90,7 @@ def _event(field: Field) -> Event:
     return Event(at, kind, read_ends(field[kind]))
 
 
-def _event_record(event: Event) -> dict[str, Any]:
+def event_record(event: Event) -> dict[str, Any]:
     subject = event.subject if isinstance(event.subject, str) else list(event.subject)
     details = {"for": event.seconds, "node": event.node}
     wanted = EVENT_DETAILS.get(event.kind, ())

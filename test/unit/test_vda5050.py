@@ -55,7 +55,7 @@ def test_a_vehicle_that_reports_only_at_nodes_need_not_stop_at_them():
 def test_all_that_is_sent_passes_the_official_schemas():
     plant, agv = under_way(starts="AO")
     validate("state", agv.state())
-    plant.until(lambda: agv.position[0] > 4.2)
+    plant.until(lambda: "E" in [node["nodeId"] for node in agv.nodes if node["released"]])
     plant.agvs["o"].position, plant.agvs["o"].has_news = (8, 0), True  # into its way
     plant.finish()
     assert {"startPause", "stopPause", "cancelOrder", "factsheetRequest"} <= set(agv.actions)
