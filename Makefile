@@ -27,7 +27,7 @@ demo: build
 	@$(IN_VENV) mapf-local demo -o .build/demo.html $(ARGS)
 
 test: lint build $(if $(shell command -v npm),$(AGVS)/installed)
-	$(IN_VENV) pytest $(ARGS)
+	$(IN_VENV) pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 lint: $(ROOT)/setup.sh
 	$(IN_VENV) ruff check . && ruff format --check .

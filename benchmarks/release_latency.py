@@ -7,6 +7,7 @@ route, and until this process, which plays all the vehicles, has received it.
 
 import argparse
 import gc
+import itertools
 import os
 import random
 import secrets
@@ -18,11 +19,31 @@ import threading
 import time
 from pathlib import Path
 
-from mapf_local_ros import Lane, Layout, Node, Scenario, ScenarioAgv, msg, route_topic, save_layout
+from rclpy.serialization import serialize_message
+
+from mapf_local_ros import (
+    Lane,
+    Layout,
+    Node,
+    Scenario,
+    ScenarioAgv,
+    SearchOptions,
+    msg,
+    route_topic,
+    save_layout,
+    solve,
+)
 from mapf_local_ros.execution.routes import AgvState
-from mapf_local_ros.nodes.conversions import route_from_msg, state_to_msg, time_from_msg
+from mapf_local_ros.nodes.conversions import (
+    plan_to_msg,
+    route_from_msg,
+    state_to_msg,
+    time_from_msg,
+)
 from mapf_local_ros.nodes.runtime import EVENTS, HISTORY, LATEST, Runtime, open_node
 from mapf_local_ros.sim.floor import Floor
+from mapf_local_ros.sim.scenario import random_fleet
+from mapf_local_ros.srv import ImprovePlan
 
 STATE_RATE = 10
 SLOTS = 10  # the AGVs report in so many groups, spread over each period
@@ -112,6 +133,34 @@ class Vehicles:
         self.awaited[route.agv] = unreleased[0].node if unreleased else "", departure
 
 
+def flood(runtime: Runtime, layout: Layout, seconds: float) -> None:
+    """10,000 new goals and 20 calls of improve_plan a second, and huge ones every ten."""
+    node, nodes, numbers = runtime.node, [*layout.index], itertools.count()
+    goals = node.create_publisher(msg.Goals, "goals", EVENTS)
+    improver = node.create_client(ImprovePlan, "improve_plan")
+    plan = solve(layout, random_fleet(layout, 100, 0), SearchOptions(improve="none"))
+    request = ImprovePlan.Request(paths=plan_to_msg(plan))
+    huge = ImprovePlan.Request(paths=[msg.AgvPath(agv_id="a", nodes=nodes * 4)] * 1000)
+    # Those for no node are taken and stored before they fail. Building a message is the slow part.
+    pattern = [msg.Goal(goal_id="########", agv_id=f"x{at}", node="none") for at in range(500)]
+    pieces = serialize_message(msg.Goals(goals=pattern)).split(b"########")
+
+    def send() -> None:
+        ids = (b"j%07x" % next(numbers) for _ in pattern)
+        goals.publish(b"".join(a + b for a, b in zip(pieces, [*ids, b""], strict=True)))
+        improver.call_async(request)
+
+    def too_large() -> None:
+        goals.publish(b"#".join(pieces) * 100)
+        improver.call_async(huge)
+
+    time.sleep(WARM_UP / 2)
+    runtime.every(0.05, send)
+    runtime.every(10, too_large)
+    runtime.every(seconds, lambda: runtime.finish(0))
+    runtime.spin()
+
+
 def megabytes(process: subprocess.Popen[bytes]) -> float:
     pages = Path(f"/proc/{process.pid}/statm").read_text().split()[1]
     return int(pages) * os.sysconf("SC_PAGE_SIZE") / 2**20
@@ -122,22 +171,33 @@ def main() -> None:
     parser.add_argument("--agvs", type=int, default=100)
     parser.add_argument("--side", type=int, default=25, help="of the grid, in nodes")
     parser.add_argument("--seconds", type=float, default=120)
+    parser.add_argument("--flood", action="store_true", help="of goals and of improve_plan")
+    parser.add_argument("--flood-into", help=argparse.SUPPRESS)
     flags = parser.parse_args()
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-    ros = ["--ros-args", "-r", f"__ns:=/latency_{secrets.token_hex(4)}", "--log-level", "warn"]
+    namespace = flags.flood_into or f"/latency_{secrets.token_hex(4)}"
+    ros = ["--ros-args", "-r", f"__ns:={namespace}", "--log-level", "error"]
     layout, memory = grid(flags.side), []
+    if flags.flood_into:
+        with open_node("flood", ros, threading.Event()) as runtime:
+            flood(runtime, layout, flags.seconds)
+        return
     with tempfile.TemporaryDirectory() as folder:
         save_layout(Path(folder, "layout.json"), layout)
         parameters = {
             "layout_server": ["-p", "layout_file:=layout.json"],
             "initial_planner": [],
-            "planner": ["-p", "footprint:=1.0"],
+            "planner": ["-p", "footprint:=1.0", "-p", "store_file:=store"],
         }
         command = [sys.executable, "-m", "mapf_local_ros", "node"]
         nodes = [
             subprocess.Popen([*command, name, *ros, *more], cwd=folder)
             for name, more in parameters.items()
         ]
+        if flags.flood:
+            nodes.insert(
+                0, subprocess.Popen([sys.executable, *sys.argv, "--flood-into", namespace])
+            )
         try:
             with open_node("vehicles", ros, threading.Event()) as runtime:
                 fleet = Vehicles(runtime, layout, flags.agvs)

@@ -33,6 +33,7 @@
     blocked_timeout: 120.0
     position_tolerance: 0.25
     path_spacing: 0.1
+    rival_wait: 2.0
 
 /**/fleet_sim:
   ros__parameters:

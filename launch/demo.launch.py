@@ -25,7 +25,7 @@ def generate_launch_description() -> LaunchDescription:
             ),
             IncludeLaunchDescription(
                 PythonLaunchDescriptionSource(planner),
-                launch_arguments=[("use_sim_time", "true")],
+                launch_arguments=[("use_sim_time", "true"), ("store_file", "none")],
             ),
             DeclareLaunchArgument(
                 "fleet",

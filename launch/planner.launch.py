@@ -1,14 +1,20 @@
 """Starts layout_server, initial_planner and planner, and on request pose_bridge and RViz."""
 
 from launch import LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch.conditions import IfCondition
+from launch.events.process import ProcessExited
 from launch.substitutions import LaunchConfiguration, PathJoinSubstitution
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 from launch_ros.substitutions import FindPackageShare
 
 PACKAGE = "mapf_local_ros"
+
+
+def end_on_bad_input(event: ProcessExited, _: LaunchContext) -> list[Shutdown]:
+    """Starting again would not help."""
+    return [Shutdown(reason=f"{event.process_name} cannot run")] if event.returncode == 2 else []
 
 
 def nodes(context: LaunchContext) -> list[Node]:
@@ -33,6 +39,9 @@ def nodes(context: LaunchContext) -> list[Node]:
                 {"use_sim_time": use_sim_time, **given},
             ],
             output="screen",
+            respawn=IfCondition(LaunchConfiguration("respawn")).evaluate(context),
+            respawn_delay=1.0,
+            on_exit=end_on_bad_input,
         )
 
     rviz = IfCondition(LaunchConfiguration("rviz")).evaluate(context)
@@ -54,7 +63,7 @@ def nodes(context: LaunchContext) -> list[Node]:
             vehicle_type=("vehicle_type", str),
         ),
         node("initial_planner"),
-        node("planner", footprint=("footprint", float)),
+        node("planner", footprint=("footprint", float), store_file=("store_file", str)),
         *optional,
     ]
 
@@ -66,6 +75,8 @@ def generate_launch_description() -> LaunchDescription:
         "graph": ("", "Which of an Open-RMF building's graphs, if it has several."),
         "vehicle_type": ("", "Which of a LIF file's vehicle types, if it has several."),
         "footprint": ("", "The least metres between the centres of AGVs."),
+        "store_file": ("", "Where goals and closures outlast the planner, or none."),
+        "respawn": ("true", "Start a node again if it dies."),
         "poses": ("", "AGV=TOPIC,... for vehicles that publish only odometry or a pose."),
         "rviz": ("false", "Show the fleet in RViz."),
         "params_file": (

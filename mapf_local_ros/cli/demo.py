@@ -162,6 +162,8 @@ def _write_inputs(folder: Path, layout: Layout, agvs: list[Agv], flags: Namespac
         "layout_server": {"layout_file": "layout.json"},
         "planner": {
             "use_sim_time": True,
+            "store_file": "none",
+            "rival_wait": 0.5,
             "footprint": flags.footprint,
             # Both must outlast the real time between two messages, however fast the clock runs.
             "release_ahead": max(TrafficSettings.release_ahead, 0.1 * flags.time_scale),

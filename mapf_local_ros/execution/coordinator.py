@@ -1,6 +1,7 @@
 """Takes events and the time, and returns routes and planning requests. No I/O, clock or thread."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple
 
 from mapf_local_ros.execution.dispatch import Dispatch
 from mapf_local_ros.execution.goals import Goal, GoalStatus, Status
@@ -23,16 +24,28 @@ LONGEST_PLANNING = 3600.0
 PLANNING_MARGIN = 1.5  # times what the last answer took is allowed for the next
 
 
+class Memory(NamedTuple):
+    """What a coordinator leaves to the next."""
+
+    goals: Sequence[GoalStatus]
+    closures: Collection[Ends]
+    agvs: Collection[str]
+
+
 class Coordinator:
     def __init__(self, name: str, settings: TrafficSettings | None = None) -> None:
         """`name` begins every route id, and must differ from that of any earlier coordinator."""
         self.request: PlanRequest | None = None
         """The one that waits for an answer. It is withdrawn if the fleet drives past its cut."""
+        self.hold = ""
+        """While this gives a reason, nothing more is released."""
         self._name = name
         self._settings = settings or TrafficSettings()
         self._traffic: Traffic | None = None
         self._dispatch = Dispatch(self._settings.blocked_timeout)
         self._early_states: dict[str, tuple[AgvState, float]] = {}  # from before the first layout
+        self._early_closures: Collection[Ends] = ()
+        self._awaited: set[str] = set()
         self._planning_time = self._settings.planning_time
         self._purpose = Purpose.NEWS  # of the last request
         self._planned_ends: list[tuple[Leg, float, float]] = []  # forecast, and its tolerance
@@ -50,8 +63,16 @@ class Coordinator:
 
     @property
     def fleet(self) -> Collection[str]:
-        """The AGVs that have a route."""
-        return self._traffic.order.tracks.keys() if self._traffic else ()
+        """The AGVs that keep a place on the layout, or did so under an earlier coordinator."""
+        if not (traffic := self._traffic):
+            return self._awaited
+        keepers = (agv for agv, pin in traffic.obstacles.pins.items() if pin.places)
+        return {*traffic.order.tracks, *(traffic.followers.keys() & keepers), *self._awaited}
+
+    @property
+    def closures(self) -> Collection[Ends]:
+        """The lanes that set_lanes() has closed."""
+        return self._traffic.site.closures if self._traffic else self._early_closures
 
     @property
     def lost(self) -> Collection[str]:
@@ -59,17 +80,28 @@ class Coordinator:
         return self._traffic.lost if self._traffic else ()
 
     @property
-    def open_goals(self) -> Iterator[GoalStatus]:
-        return self._dispatch.book.open_statuses()
+    def open_goals(self) -> int:
+        return len(self._dispatch.book.jobs)
+
+    @property
+    def blocked_goals(self) -> list[GoalStatus]:
+        return self._dispatch.book.blocked()
 
     @property
     def planning_fault(self) -> str:
         return self._dispatch.planning_fault
 
+    def restore(self, memory: Memory) -> None:
+        """Before any event. Nothing is released until each of its AGVs has reported or left."""
+        self._dispatch.book.restore(memory.goals)
+        self._early_closures, self._awaited = memory.closures, set(memory.agvs)
+
     def set_layout(self, layout: Layout) -> None:
         if not self._traffic:
-            site = Site(layout, geometry_of(layout, self._settings.footprint), {})
-            self._traffic = self._dispatch.traffic = Traffic(site, self._name, self._settings)
+            geometry = geometry_of(layout, self._settings.footprint)
+            site = Site(layout, geometry, dict.fromkeys(self._early_closures, True))
+            self._traffic = Traffic(site, self._name, self._settings, self._awaited)
+            self._dispatch.traffic = self._traffic
             self._dispatch.needs_review = True
             for state, time in self._early_states.values():
                 self._traffic.report(state, time)
@@ -101,13 +133,15 @@ class Coordinator:
         jobs = list(self._dispatch.book.queue(agv))
         if self._traffic and agv in self._traffic.followers:
             self._traffic.remove(agv, now)
-        elif not self._early_states.pop(agv, None) and not jobs:
+        elif not (self._early_states.pop(agv, None) or jobs or agv in self._awaited):
             raise InputError(f"there is no AGV {agv!r}")
+        self._awaited.discard(agv)
         for job in jobs:
             self._dispatch.end(job, Status.FAILED, f"AGV {agv!r} has left the fleet")
 
-    def add_goal(self, goal: Goal) -> None:
-        self._dispatch.add(goal)
+    def add_goal(self, goal: Goal, busy: str = "") -> None:
+        """`busy` is a reason to take no new goal now."""
+        self._dispatch.add(goal, busy)
 
     def cancel_goal(self, goal_id: str) -> None:
         """Does nothing to a goal that has ended, or is not known."""
@@ -116,14 +150,23 @@ class Coordinator:
 
     def update(self, now: float) -> list[Route]:
         """Call after events, and several times a second. Returns the routes to send."""
-        if not (traffic := self._traffic):
-            self._dispatch.review(now)
-            return []
-        self._survey(traffic, now)
-        self._dispatch.serve(traffic, now)
+        self.take_stock(now)
+        return self.release(now)
+
+    def take_stock(self, now: float) -> None:
+        """The first half of update(), in which goals end."""
+        if traffic := self._traffic:
+            self._survey(traffic, now)
+            self._dispatch.serve(traffic, now)
         self._dispatch.review(now)
+
+    def release(self, now: float) -> list[Route]:
+        """The second half."""
+        if not (traffic := self._traffic):
+            return []
         request = self.request
-        traffic.release(now, request.cut if request else {})
+        if not self.hold:
+            traffic.release(now, request.cut if request else {})
         if request and any(request.tracks[agv].released > at for agv, at in request.cut.items()):
             # The old plan has gone on without the answer, so the next cut must lie further ahead.
             self._allow_for_planning(2 * max(self._planning_time, now - request.asked_at))

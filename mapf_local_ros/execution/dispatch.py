@@ -24,8 +24,8 @@ class Dispatch:
         self._next_timeout = math.inf
         self._stops_dropped = False
 
-    def add(self, goal: Goal) -> None:
-        job = self.book.add(goal)
+    def add(self, goal: Goal, busy: str) -> None:
+        job = self.book.add(goal, self.traffic.followers if self.traffic else (), busy)
         if not job or self._refuse_if_hopeless(job):
             return
         for other in list(self.book.queue(goal.agv))[:-1] if goal.replace else ():

@@ -17,7 +17,7 @@ from mapf_local_ros.model.limits import SPEED_RANGE
 
 SETTLE_SECONDS = 1.0  # for which an AGV must stand off its route before it gets a new one
 CREEP = 0.02  # metres
-CLOCK_RESET = 60.0  # seconds by which a stamp must fall back not to be taken for a late message
+CLOCK_RESET = 2.0  # seconds of old stamps that advance, which mean a clock that was set back
 TRAIL = 3  # nodes behind it, on which a pose is taken for a late message
 
 
@@ -62,6 +62,7 @@ class Follower:
         self.dwell_since: tuple[object, float] | None = None
         self._settings = settings
         self._stamp = 0.0
+        self._old_stamp: tuple[float, float] | None = None  # and when it came
         self._checked_on: Layout | None = None
         self._closest = math.inf
         self._trail: deque[str] = deque(maxlen=TRAIL)
@@ -84,9 +85,12 @@ class Follower:
 
     def hear(self, state: AgvState, now: float) -> bool:
         """False for a state that is older than one already heard."""
-        if state.stamp and 0 < self._stamp - state.stamp < CLOCK_RESET:
-            return False
-        self._stamp = state.stamp
+        if 0 < state.stamp < self._stamp:
+            if not self._old_stamp or state.stamp <= self._old_stamp[0]:
+                self._old_stamp = state.stamp, now
+            if now < self._old_stamp[1] + CLOCK_RESET:
+                return False
+        self._stamp, self._old_stamp = state.stamp, None
         self.heard_at, self.failed = now, state.failed
         if SPEED_RANGE[0] <= state.max_speed <= SPEED_RANGE[1]:
             self.progress.speed = state.max_speed
@@ -118,14 +122,16 @@ class Follower:
             self._trail.extend(leg.source for leg in legs)
             self.progress.arrive(legs, now)
             self._closest = math.inf
-        if state.position and track.released > track.reached:
+        if not state.position:
+            self.progress.miss_pose(now)
+        elif track.released > track.reached:
             leg, tolerance = track.legs[0], self._settings.position_tolerance
             share = share_of_lane(layout, (leg.source, leg.target), state.position, tolerance)
             if share is None:  # it swerves, or its poses mean nothing: go by the clock
                 self.progress.metres = None
             else:
                 self.progress.see(share * leg.length, now)
-        elif not state.node and state.position and (end := layout.position(track.node)):
+        elif not state.node and (end := layout.position(track.node)):
             gap = math.dist(state.position, end)
             if gap < self._closest - CREEP:
                 self._closest, self.dwell_since = gap, None  # it is still pulling in

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum
 
@@ -10,6 +10,10 @@ from mapf_local_ros.model.layout import Ends
 
 REMEMBERED_GOALS = 10_000  # ended goals whose id is still known as a repeat
 LONGEST_DWELL = 1e7
+MOST_OPEN_GOALS = 50_000
+LONGEST_QUEUE = 1_000
+MOST_STRANGERS = 200  # AGVs that have goals and have not reported
+LONGEST_NAMES = 1_000  # characters of a goal's id, AGV and node together
 
 
 class Status(Enum):
@@ -25,6 +29,15 @@ class Status(Enum):
         return self in (Status.REACHED, Status.FAILED, Status.CANCELLED)
 
 
+class Code(Enum):
+    """Unless it was accepted, a goal is FAILED and not kept, so its id stays free."""
+
+    ACCEPTED = "accepted"
+    INVALID = "invalid"
+    BUSY = "busy"
+    TOO_LARGE = "too_large"
+
+
 @dataclass(frozen=True)
 class Goal:
     id: str
@@ -32,6 +45,12 @@ class Goal:
     node: str
     dwell: float = 0.0
     replace: bool = False
+
+    @property
+    def fault(self) -> str:
+        if not 0 <= self.dwell <= LONGEST_DWELL:
+            return f"dwell must be 0 to {LONGEST_DWELL:.0f} s, not {self.dwell}"
+        return "" if self.agv else "no AGV is named"
 
 
 @dataclass(frozen=True)
@@ -41,6 +60,7 @@ class GoalStatus:
     message: str = ""
     blocked_by: tuple[str, ...] = ()
     closed_lanes: tuple[Ends, ...] = ()
+    code: Code = Code.ACCEPTED
 
 
 @dataclass(eq=False)
@@ -70,30 +90,37 @@ class GoalBook:
         self._ended: deque[str] = deque()
         self._news: list[GoalStatus] = []
 
-    def add(self, goal: Goal) -> Job | None:
-        """Returns None for a goal that is malformed, or known and so only answered."""
+    def restore(self, statuses: Iterable[GoalStatus]) -> None:
+        for news in statuses:
+            if news.status.is_final:
+                self._statuses[news.goal.id] = news
+                self._ended.append(news.goal.id)
+            else:
+                self._enqueue(news.goal)
+
+    def add(self, goal: Goal, fleet: Collection[str], busy: str = "") -> Job | None:
+        """Returns None for a goal that is refused, or known and so only answered."""
         known = self._statuses.get(goal.id)
-        if not goal.agv or not 0 <= goal.dwell <= LONGEST_DWELL:
-            cause = f"dwell must be 0 to {LONGEST_DWELL:.0f} s, not {goal.dwell}"
-            self._news.append(
-                GoalStatus(goal, Status.FAILED, cause if goal.agv else "no AGV is named")
-            )
-        elif known and known.goal != goal:
-            self._news.append(GoalStatus(goal, Status.FAILED, "another goal has this id"))
-        elif known:
+        if known and known.goal == goal:
             self._news.append(known)
+            return None
+        if len(goal.id) + len(goal.agv) + len(goal.node) > LONGEST_NAMES:
+            code, cause = Code.TOO_LARGE, f"its names may have {LONGEST_NAMES:,} characters in all"
+        elif cause := goal.fault or ("another goal has this id" if known else ""):
+            code = Code.INVALID
+        elif cause := busy or self._lack_of_room(goal, fleet):
+            code = Code.BUSY
         else:
-            job = self.jobs[goal.id] = Job(goal, goal.node)
-            self.queues.setdefault(goal.agv, deque()).append(job)
-            self.mark(GoalStatus(goal, Status.QUEUED))
-            return job
+            return self._enqueue(goal)
+        self._news.append(GoalStatus(goal, Status.FAILED, cause, code=code))
         return None
 
     def queue(self, agv: str) -> Sequence[Job]:
         return self.queues.get(agv, ())
 
-    def open_statuses(self) -> Iterator[GoalStatus]:
-        return map(self._statuses.__getitem__, self.jobs)
+    def blocked(self) -> list[GoalStatus]:
+        firsts = (self._statuses[queue[0].goal.id] for queue in self.queues.values())
+        return [news for news in firsts if news.status is Status.BLOCKED]
 
     def mark(self, news: GoalStatus) -> None:
         goal = news.goal
@@ -112,3 +139,22 @@ class GoalBook:
     def take_news(self) -> list[GoalStatus]:
         news, self._news = self._news, []
         return news
+
+    def _enqueue(self, goal: Goal) -> Job:
+        job = self.jobs[goal.id] = Job(goal, goal.node)
+        self.queues.setdefault(goal.agv, deque()).append(job)
+        self.mark(GoalStatus(goal, Status.QUEUED))
+        return job
+
+    def _lack_of_room(self, goal: Goal, fleet: Collection[str]) -> str:
+        queue = self.queue(goal.agv)
+        if goal.replace and queue:
+            return ""
+        if len(self.jobs) >= MOST_OPEN_GOALS:
+            return f"{MOST_OPEN_GOALS:,} goals are open"
+        if len(queue) >= LONGEST_QUEUE:
+            return f"AGV {goal.agv!r} has {LONGEST_QUEUE:,} goals"
+        is_stranger = not queue and goal.agv not in fleet
+        if is_stranger and sum(agv not in fleet for agv in self.queues) >= MOST_STRANGERS:
+            return f"{MOST_STRANGERS} AGVs have goals and have not reported"
+        return ""

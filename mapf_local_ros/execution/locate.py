@@ -80,6 +80,9 @@ def way_ahead(plant: Layout, state: AgvState) -> list[str]:
 def sight(site: Site, state: AgvState, tolerance: float) -> Sighting:
     plant = site.plant
     if state.node in plant.index:
+        if lane := not state.driving and _lane_begun(plant, state, tolerance):
+            spot = lane if lane in site.layout.lane_between else None
+            return Sighting(_between(lane), frozenset([lane, *lane]), spot)
         if not state.driving:
             return Sighting(f"on {state.node!r}", frozenset([state.node]), state.node)
         if way := way_ahead(plant, state):
@@ -97,6 +100,19 @@ def sight(site: Site, state: AgvState, tolerance: float) -> Sighting:
     return _sight_pose(site, state, state.position, tolerance)
 
 
+def _lane_begun(plant: Layout, state: AgvState, tolerance: float) -> Ends | None:
+    """For a vehicle that has forgotten its route between two nodes, and names the last."""
+    point, here = state.position, plant.position(state.node)
+    if not point or not here or math.dist(point, here) <= tolerance:
+        return None
+    lanes = ((state.node, plant.name(node)) for node in plant.successors[plant.index[state.node]])
+    return next((lane for lane in lanes if share_of_lane(plant, lane, point, tolerance)), None)
+
+
+def _between(lane: Ends) -> str:
+    return f"between {lane[0]!r} and {lane[1]!r}"
+
+
 def _sight_pose(site: Site, state: AgvState, point: Point, tolerance: float) -> Sighting:
     plant, found = site.plant, site.geometry.within(point, state.level, tolerance)
     nodes = [place for place in found if isinstance(place, str)]
@@ -111,6 +127,6 @@ def _sight_pose(site: Site, state: AgvState, point: Point, tolerance: float) -> 
         levels = {plant.nodes[plant.index[source]].level for source, _ in lanes}
         places: list[Place] = [*lanes, *(end for each in lanes for end in each)]
         spot = lane if lane in site.layout.lane_between and len(levels) == 1 else None
-        return Sighting(f"between {lane[0]!r} and {lane[1]!r}", frozenset(places), spot)
+        return Sighting(_between(lane), frozenset(places), spot)
     near = site.geometry.within(point, state.level, site.geometry.footprint + tolerance)
     return Sighting("off the lanes", frozenset(near))

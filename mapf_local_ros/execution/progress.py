@@ -24,6 +24,7 @@ class Progress:
     pace: float = 1.0
     """How many times as long as at full speed its lanes have lately taken."""
     _seen_at: float = 0.0
+    _unseen_for: float = 0.0
     _lanes_timed: int = 0
     _disturbed: bool = False
 
@@ -39,7 +40,7 @@ class Progress:
         seconds = pace * self.full_speed_seconds(leg)
         if self.metres is None or not leg.length:
             return min(seconds, max(0.0, self.set_off_at + seconds - now))
-        return max(0.0, seconds * (1 - self.metres / leg.length) - (now - self._seen_at))
+        return max(0.0, seconds * (1 - self.metres / leg.length) - self._unseen_for)
 
     def has_stalled(self, leg: Leg, now: float, timeout: float) -> bool:
         if self.metres is None:
@@ -58,11 +59,15 @@ class Progress:
         self.moved_at, self._disturbed = now, True
 
     def see(self, metres: float, now: float) -> None:
-        self._seen_at = now
+        self._seen_at, self._unseen_for = now, 0.0
         if metres >= (self.metres or 0.0) + LEAST_PROGRESS:
             self.metres, self.moved_at = metres, now
         elif self.metres is None:
             self.metres = 0.0
+
+    def miss_pose(self, now: float) -> None:
+        """For a state without one. Some vehicles give a pose only now and then."""
+        self._unseen_for = now - self._seen_at
 
     def arrive(self, legs: list[Leg], now: float) -> None:
         least = sum(map(self.full_speed_seconds, legs))

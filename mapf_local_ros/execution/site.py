@@ -20,9 +20,13 @@ class Site:
     def plant(self) -> Layout:
         return self.given.all_open()
 
+    @cached_property
+    def closures(self) -> list[Ends]:
+        return [lane for lane, shut in self.closed.items() if shut]
+
     def with_layout(self, given: Layout) -> "Site":
         """In doubt a lane is closed: closures outlast a layout, and openings do not."""
-        closed = {lane: True for lane, shut in self.closed.items() if shut}
+        closed = dict.fromkeys(self.closures, True)
         return Site(given, geometry_of(given, self.geometry.footprint), closed)
 
     def with_changes(self, changes: Iterable[tuple[Ends, bool]]) -> "Site":

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from mapf_local_ros.execution.follower import SETTLE_SECONDS, Follower, Recall
 from mapf_local_ros.execution.locate import sight, way_ahead
-from mapf_local_ros.execution.obstacles import Obstacles
+from mapf_local_ros.execution.obstacles import Obstacles, Pin
 from mapf_local_ros.execution.outbox import Outbox
 from mapf_local_ros.execution.routes import AgvState
 from mapf_local_ros.execution.settings import TrafficSettings
@@ -19,10 +19,12 @@ from mapf_local_ros.model.tours import TourMove
 
 STARTING_SECONDS = 10.0  # in which a new AGV may be driving for the coordinator before this one
 FORGET_SECONDS = 10.0  # of silence, from an id that has never named a place on the layout
+UNHEARD = Pin("has not reported since the planner started", frozenset(), lost=True)
 
 
 class Traffic:
-    def __init__(self, site: Site, name: str, settings: TrafficSettings) -> None:
+    def __init__(self, site: Site, name: str, settings: TrafficSettings, awaited: set[str]) -> None:
+        """`awaited` drove for an earlier coordinator. Each leaves that set once it has a place."""
         self.site = site
         self.order = VisitOrder()
         self.followers: dict[str, Follower] = {}
@@ -30,6 +32,7 @@ class Traffic:
         self.outbox = Outbox(self.order, self.followers)
         self.lost: list[str] = []
         """AGVs that could be anywhere. Nothing is released while there is one."""
+        self._awaited = awaited
         self._name = name
         self._settings = settings
         self._route_numbers = itertools.count(1)
@@ -49,7 +52,8 @@ class Traffic:
                 raise InputError(f"ignored AGV {state.agv!r}: {MAX_AGVS:,} AGVs are the limit")
             follower = self.followers[state.agv] = Follower(state.agv, self._settings, now)
             self._started = min(self._started, now)
-            follower.may_be_under_way = not state.node and now < self._started + STARTING_SECONDS
+            early = now < self._started + STARTING_SECONDS or state.agv in self._awaited
+            follower.may_be_under_way = early and not state.node
         if not follower.hear(state, now):
             return
         was_astray = follower.stray and follower.stray.believed
@@ -78,14 +82,18 @@ class Traffic:
         layout = self.site.layout
         self._protect()
         pins = {agv: pin for agv, each in self.followers.items() if (pin := each.pin(layout, now))}
-        self.lost = [agv for agv, pin in pins.items() if pin.lost]
-        for agv in list(self.lost):
+        for agv in [agv for agv, pin in pins.items() if pin.lost]:
             follower = self.followers[agv]
             # One mistyped message must not halt a plant for good.
             stranger = not follower.track and not follower.former and not follower.claims
             if stranger and now > follower.heard_at + FORGET_SECONDS:
                 del self.followers[agv], pins[agv]
-                self.lost.remove(agv)
+        for agv in sorted(self._awaited):
+            if agv not in self.followers:
+                pins[agv] = UNHEARD
+            elif agv not in pins or not pins[agv].lost:
+                self._awaited.remove(agv)
+        self.lost = [agv for agv, pin in pins.items() if pin.lost]
 
         if self.site is not self.obstacles.site or pins != self.obstacles.pins:
             self.obstacles = Obstacles(self.site, pins)
@@ -134,7 +142,7 @@ class Traffic:
         unknown_route = state.route_id and not state.route_id.startswith(f"{self._name}-")
         lane = state.node, follower.next_after(state.node) or ""
         says_its_way = state.driving and way_ahead(self.site.plant, state)
-        if state.driving and unknown_route and not state.failed and not says_its_way:
+        if state.driving and unknown_route and not says_its_way:
             text = "driving a route that this planner does not know"
             sighting = sighting._replace(text=text, spot=None, unbounded=True)
         elif follower.may_be_under_way:

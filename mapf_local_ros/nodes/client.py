@@ -12,7 +12,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import QoSProfile
 
 import mapf_local_ros.msg as msg
-from mapf_local_ros.execution.goals import Goal, GoalStatus
+from mapf_local_ros.execution.goals import Code, Goal, GoalStatus
 from mapf_local_ros.model.errors import InputError, ServiceError
 from mapf_local_ros.model.layout import Ends, Layout
 from mapf_local_ros.model.plan import Plan
@@ -63,7 +63,10 @@ class FleetClient:
     def send_goal(
         self, agv: str, node: str, *, dwell: float = 0.0, replace: bool = False, goal_id: str = ""
     ) -> str:
-        """Returns the goal's id once the planner has answered, even if with a refusal."""
+        """Returns the goal's id once the planner has answered, even if with a refusal.
+
+        While the planner is busy, it is asked again.
+        """
         goal = Goal(goal_id or uuid.uuid4().hex, agv, node, float(dwell), replace)
         if self._goals.setdefault(goal.id, goal) != goal:
             raise InputError(f"another goal has the id {goal.id!r}")
@@ -139,7 +142,8 @@ class FleetClient:
 
     def _on_status(self, message: msg.GoalStatus) -> None:
         news = conversions.status_from_msg(message)
-        if self._goals.get(news.goal.id) == news.goal and not self._has_ended(news.goal):
+        ours = self._goals.get(news.goal.id) == news.goal
+        if ours and news.code is not Code.BUSY and not self._has_ended(news.goal):
             self._statuses[news.goal.id] = news
 
     def _ask(

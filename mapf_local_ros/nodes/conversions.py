@@ -9,7 +9,7 @@ from geometry_msgs.msg import Point, Pose, Quaternion
 
 import mapf_local_ros.msg as msg
 from mapf_local_ros.api import Solution
-from mapf_local_ros.execution.goals import Goal, GoalStatus, Status
+from mapf_local_ros.execution.goals import Code, Goal, GoalStatus, Status
 from mapf_local_ros.execution.routes import AgvState, Route, Waypoint
 from mapf_local_ros.model.errors import InvalidPlanError
 from mapf_local_ros.model.layout import Ends, Lane, Layout, Node, Station, Zone
@@ -133,14 +133,15 @@ def solution_fields(solution: Solution) -> dict[str, object]:
     }
 
 
-def route_to_msg(route: Route) -> msg.Route:
+def route_to_msg(route: Route, offset: float = 0.0) -> msg.Route:
+    """`offset` is added to its times."""
     waypoints = [
         msg.Waypoint(
             sequence=waypoint.sequence,
             node=waypoint.node,
             pose=_waypoint_pose(waypoint.position, waypoint.heading),
-            arrival=time_to_msg(waypoint.arrival),
-            departure=time_to_msg(waypoint.departure),
+            arrival=time_to_msg(waypoint.arrival + offset),
+            departure=time_to_msg(waypoint.departure + offset),
             max_speed=float(waypoint.max_speed),
         )
         for waypoint in route.waypoints
@@ -238,6 +239,7 @@ def status_to_msg(status: GoalStatus) -> msg.GoalStatus:
     return msg.GoalStatus(
         goal=goal_to_msg(status.goal),
         status=getattr(msg.GoalStatus, status.status.name),
+        code=getattr(msg.GoalStatus, status.code.name),
         message=status.message,
         blocked_by=status.blocked_by,
         closed_lanes=lanes_to_msg(status.closed_lanes, closed=True),
@@ -245,11 +247,13 @@ def status_to_msg(status: GoalStatus) -> msg.GoalStatus:
 
 
 def status_from_msg(status: msg.GoalStatus) -> GoalStatus:
-    by_code = {getattr(msg.GoalStatus, each.name): each for each in Status}
+    statuses = {getattr(msg.GoalStatus, each.name): each for each in Status}
+    codes = {getattr(msg.GoalStatus, each.name): each for each in Code}
     return GoalStatus(
         goal_from_msg(status.goal),
-        by_code[status.status],
+        statuses[status.status],
         status.message,
         tuple(status.blocked_by),
         lanes_from_msg(status.closed_lanes),
+        codes[status.code],
     )

@@ -1,15 +1,25 @@
 """Serves `set_lanes` and `remove_agv`."""
 
+from typing import TypeVar
+
 from mapf_local_ros.execution.coordinator import Coordinator
 from mapf_local_ros.model.errors import InputError
+from mapf_local_ros.nodes.clock import SmoothClock
+from mapf_local_ros.nodes.keeper import Keeper
 from mapf_local_ros.nodes.runtime import Runtime
 from mapf_local_ros.srv import RemoveAgv, SetLanes
 
+Answer = TypeVar("Answer", SetLanes.Response, RemoveAgv.Response)
+
 
 class FleetServices:
-    def __init__(self, runtime: Runtime, coordinator: Coordinator) -> None:
-        self._runtime = runtime
+    def __init__(
+        self, runtime: Runtime, clock: SmoothClock, coordinator: Coordinator, keeper: Keeper
+    ) -> None:
+        self._log = runtime.log
+        self._clock = clock
         self._coordinator = coordinator
+        self._keeper = keeper
         runtime.node.create_service(SetLanes, "set_lanes", self._set_lanes)
         runtime.node.create_service(RemoveAgv, "remove_agv", self._remove_agv)
 
@@ -20,18 +30,24 @@ class FleetServices:
         except InputError as error:
             answer.code = answer.UNKNOWN_LANE if self._coordinator.layout else answer.NO_LAYOUT
             answer.message = str(error)
-        else:
-            closed = sum(closed for _, closed in changes)
-            self._runtime.log.info(f"closed {closed} lanes and opened {len(changes) - closed}")
-        return answer
+            return answer
+        closed = sum(closed for _, closed in changes)
+        return self._stored(answer, f"closed {closed} lanes and opened {len(changes) - closed}")
 
     def _remove_agv(
         self, request: RemoveAgv.Request, answer: RemoveAgv.Response
     ) -> RemoveAgv.Response:
         try:
-            self._coordinator.remove_agv(request.agv_id, self._runtime.now())
+            self._coordinator.remove_agv(request.agv_id, self._clock.now())
         except InputError as error:
             answer.code, answer.message = answer.UNKNOWN_AGV, str(error)
-        else:
-            self._runtime.log.info(f"AGV {request.agv_id!r} has left")
+            return answer
+        return self._stored(answer, f"AGV {request.agv_id!r} has left")
+
+    def _stored(self, answer: Answer, news: str) -> Answer:
+        self._log.info(news)
+        self._keeper.save()
+        if fault := self._keeper.fault:
+            answer.code = answer.NOT_STORED
+            answer.message = f"done, but a restart would undo it: {fault}"
         return answer

@@ -6,46 +6,53 @@ from dataclasses import replace
 from typing import TypeAlias
 
 from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.qos import QoSProfile
 
 import mapf_local_ros.msg as msg
 from mapf_local_ros import api
-from mapf_local_ros.execution.settings import TrafficSettings
 from mapf_local_ros.improve.options import SearchOptions
 from mapf_local_ros.model.errors import InputError, InvalidPlanError, ItemError
 from mapf_local_ros.model.layout import Layout
+from mapf_local_ros.model.limits import MAX_AGVS, MAX_LANES, MAX_NODES
 from mapf_local_ros.model.rules import Rules
 from mapf_local_ros.model.verifier import implied_problem
 from mapf_local_ros.nodes.background import Background
 from mapf_local_ros.nodes.conversions import layout_from_msg, plan_from_msg, solution_fields
+from mapf_local_ros.nodes.planner_settings import Settings
 from mapf_local_ros.nodes.runtime import Runtime
 from mapf_local_ros.srv import ImprovePlan
 
 Response: TypeAlias = ImprovePlan.Response
 
 MAX_REQUESTS = 8  # running and waiting
+MAX_UNREAD = 100  # beyond, DDS drops the oldest unanswered
+MAX_POSITIONS = 2_000_000  # AGVs times steps
 
 
 class ImproveService:
     def __init__(
         self,
         runtime: Runtime,
-        defaults: SearchOptions,
-        max_time_limit: float,
-        traffic: TrafficSettings,
+        name: str,
+        settings: Settings,
         own_layout: Callable[[], Layout | None],
     ) -> None:
         self._runtime = runtime
-        self._defaults = defaults
-        self._max_time_limit = max_time_limit
-        self._traffic = traffic
+        self._settings = settings
         self._own_layout = own_layout
         self._background = Background(runtime)
         # In the default group, a callback that is waiting would hold up all the others.
         runtime.node.create_service(
-            ImprovePlan, "improve_plan", self._serve, callback_group=ReentrantCallbackGroup()
+            ImprovePlan,
+            name,
+            self._serve,
+            qos_profile=QoSProfile(depth=MAX_UNREAD),
+            callback_group=ReentrantCallbackGroup(),
         )
 
     async def _serve(self, request: ImprovePlan.Request, _: Response) -> Response:
+        if excess := _excess(request):
+            return Response(code=Response.TOO_LARGE, message=excess)
         if len(self._background) >= MAX_REQUESTS:
             return Response(code=Response.BUSY, message=f"{MAX_REQUESTS} requests are under way")
         own_layout = self._own_layout()
@@ -69,7 +76,7 @@ class ImproveService:
         if layout is None:
             cause = "the request has no layout, and the planner has not received one"
             return Response(code=Response.NO_LAYOUT, message=cause)
-        footprint = request.options.footprint or self._traffic.footprint
+        footprint = request.options.footprint or self._settings.footprint
         try:
             plan = plan_from_msg(request.paths)
             agvs = implied_problem(layout, plan, Rules(footprint=footprint), request.no_goal).agvs
@@ -77,7 +84,7 @@ class ImproveService:
                 layout,
                 plan,
                 options,
-                agvs=[replace(agv, max_speed=self._traffic.default_speed) for agv in agvs],
+                agvs=[replace(agv, max_speed=self._settings.default_speed) for agv in agvs],
                 allow_rotation=request.options.allow_rotation,
                 footprint=footprint,
                 cancel=self._runtime.stopping,
@@ -97,12 +104,24 @@ class ImproveService:
         )
 
     def _options(self, asked: msg.SearchOptions) -> SearchOptions:
-        if asked.time_limit > self._max_time_limit:
-            raise InputError(f"time_limit must be at most {self._max_time_limit}")
+        if asked.time_limit > self._settings.max_time_limit:
+            raise InputError(f"time_limit must be at most {self._settings.max_time_limit}")
         names = ("improve", "objective", "time_limit", "radius", "distance", "passes")
         given = {name: value for name in names if (value := getattr(asked, name))}
         if asked.radius == msg.SearchOptions.RADIUS_ZERO:
             given["radius"] = 0
         if asked.improve == "paper":  # whoever asks for it by name wants nothing else done
             given.setdefault("objective", "makespan")
-        return replace(self._defaults, **given)
+        return replace(self._settings.search, **given)
+
+
+def _excess(request: ImprovePlan.Request) -> str:
+    steps = max((len(path.nodes) for path in request.paths), default=0)
+    sizes = (
+        ("nodes", len(request.layout.nodes), MAX_NODES),
+        ("lanes", len(request.layout.lanes), MAX_LANES),
+        ("AGVs", len(request.paths), MAX_AGVS),
+        ("AGVs times steps", len(request.paths) * steps, MAX_POSITIONS),
+    )
+    faults = (f"{what} may be {most:,} at most" for what, size, most in sizes if size > most)
+    return next(faults, "")

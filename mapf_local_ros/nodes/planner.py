@@ -4,133 +4,71 @@ import gc
 import sys
 import time
 import uuid
-from collections.abc import Iterator
-from dataclasses import asdict, dataclass, replace
-
-from std_msgs.msg import Header
 
 import mapf_local_ros.msg as msg
 from mapf_local_ros.execution.coordinator import Coordinator
-from mapf_local_ros.execution.goals import Status
-from mapf_local_ros.execution.settings import TrafficSettings
-from mapf_local_ros.improve.options import (
-    DISTANCES,
-    IMPROVERS,
-    MAX_THREADS,
-    OBJECTIVES,
-    SearchOptions,
-)
-from mapf_local_ros.improve.paper import MAX_RADIUS
+from mapf_local_ros.execution.goals import Goal, GoalStatus
+from mapf_local_ros.execution.routes import Route
 from mapf_local_ros.model.errors import InputError
 from mapf_local_ros.model.layout import Layout
-from mapf_local_ros.model.limits import SPEED_RANGE
 from mapf_local_ros.nodes import conversions
-from mapf_local_ros.nodes.diagnostics import ERROR, OK, WARN, Finding, Troubles, publish_diagnostics
+from mapf_local_ros.nodes.clock import SmoothClock
 from mapf_local_ros.nodes.fleet_services import FleetServices
+from mapf_local_ros.nodes.goal_inbox import GoalInbox
 from mapf_local_ros.nodes.improve_service import ImproveService
-from mapf_local_ros.nodes.parameters import (
-    NOT_NEGATIVE,
-    POSITIVE,
-    Parameters,
-    between,
-    declare,
-    one_of,
-    parameter,
-    picked,
-)
+from mapf_local_ros.nodes.keeper import Keeper
+from mapf_local_ros.nodes.parameters import declare
+from mapf_local_ros.nodes.planner_health import PlannerHealth
+from mapf_local_ros.nodes.planner_settings import Settings
 from mapf_local_ros.nodes.planning import Planning
+from mapf_local_ros.nodes.rivals import Rivals
 from mapf_local_ros.nodes.route_publishers import RoutePublishers
-from mapf_local_ros.nodes.runtime import EVENTS, HISTORY, LATEST, STATES, Runtime
+from mapf_local_ros.nodes.runtime import HISTORY, LATEST, STATES, Runtime
 from mapf_local_ros.nodes.subscriptions import subscribe_to_layout
 
 TICK_SECONDS = 0.02
 SWITCH_SECONDS = 0.0005
-FIRST_PLAN_SECONDS = 0.5  # expected, until answers show otherwise
-
-
-@dataclass(frozen=True)
-class Settings(Parameters):
-    improve: str = parameter(SearchOptions.improve, "How plans are shortened.", one_of(IMPROVERS))
-    objective: str = parameter("time", "What is shortened.", one_of(OBJECTIVES))
-    threads: int = parameter(1, "Threads for one search.", between(1, MAX_THREADS))
-    seed: int = parameter(0, "Seeds the search's random choices.", NOT_NEGATIVE)
-    time_limit: float = parameter(1.0, "Seconds for shortening one plan.", POSITIVE)
-    radius: int = parameter(
-        SearchOptions.radius, "The radius of the paper's search.", between(0, MAX_RADIUS)
-    )
-    distance: str = parameter(
-        SearchOptions.distance, "The distance of the paper's search.", one_of(DISTANCES)
-    )
-    passes: int = parameter(0, "Exact passes to make; 0 goes on to a local optimum.", NOT_NEGATIVE)
-    memory_limit: float = parameter(
-        float(SearchOptions.memory_limit), "Megabytes for the states of one search.", POSITIVE
-    )
-    max_time_limit: float = parameter(60.0, "The most seconds that improve_plan grants.", POSITIVE)
-    initial_plan_timeout: float = parameter(10.0, "Seconds to wait for a first plan.", POSITIVE)
-    retry_delay: float = parameter(0.5, "Seconds before initial_plan is tried again.", POSITIVE)
-    footprint: float = parameter(
-        TrafficSettings.footprint, "The least metres between the centres of AGVs.", NOT_NEGATIVE
-    )
-    release_ahead: float = parameter(
-        TrafficSettings.release_ahead, "Seconds of driving released beyond braking.", POSITIVE
-    )
-    route_horizon: int = parameter(
-        TrafficSettings.route_horizon, "The most unreleased waypoints in a route.", NOT_NEGATIVE
-    )
-    default_speed: float = parameter(
-        TrafficSettings.default_speed,
-        "Metres a second, for AGVs that report none.",
-        between(*SPEED_RANGE),
-    )
-    stall_timeout: float = parameter(
-        TrafficSettings.stall_timeout, "Seconds without progress or word.", POSITIVE
-    )
-    blocked_timeout: float = parameter(
-        TrafficSettings.blocked_timeout, "Seconds until a cut-off goal fails.", NOT_NEGATIVE
-    )
-    position_tolerance: float = parameter(
-        TrafficSettings.position_tolerance, "Metres from a node or lane that are on it.", POSITIVE
-    )
-    path_spacing: float = parameter(0.1, "The most metres between the poses of a path.", POSITIVE)
+GOALS_PER_TICK = 25
+STATUSES_PER_UPDATE = 50
 
 
 class Planner:
     def __init__(self, runtime: Runtime) -> None:
         self._runtime = runtime
-        node = runtime.node
-        settings = declare(node, Settings)
-        values = asdict(settings) | {
-            "passes": settings.passes or None,
-            "planning_time": settings.time_limit + FIRST_PLAN_SECONDS,
-        }
-        options, traffic = picked(SearchOptions, values), picked(TrafficSettings, values)
-        coordinator = Coordinator(uuid.uuid4().hex[:8], traffic)
-        self._coordinator = coordinator
-        self._planning = Planning(
-            runtime,
-            coordinator,
-            options,
-            settings.initial_plan_timeout,
-            settings.retry_delay,
-            self._publish_plan,
-        )
-        ImproveService(
-            runtime, options, settings.max_time_limit, traffic, lambda: coordinator.layout
-        )
-        FleetServices(runtime, coordinator)
-
+        self._settings = declare(runtime.node, Settings)
+        name = uuid.uuid4().hex[:8]
+        self._clock = SmoothClock(runtime)
+        self._coordinator = Coordinator(name, self._settings.traffic)
+        self._keeper = Keeper(runtime, self._settings.store_file, self._coordinator)
         self._frame_id = ""
-        self._updated_at = 0.0
-        self._routes = RoutePublishers(runtime, settings.path_spacing)
-        self._closures = node.create_publisher(msg.ClosedLanes, "closed_lanes", LATEST)
         self._closures_of: Layout | None = None
-        self._troubles = Troubles(runtime.log)
-        publish_diagnostics(runtime, self._findings)
+        self._unsent: dict[str, Route] = {}
+        self._updated_at = 0.0
+        self._rivals = Rivals(runtime, name, self._settings.rival_wait, self._take_command)
+
+    def _take_command(self) -> None:
+        """Until now it has no topic and no service through which it could do harm."""
+        runtime, settings, coordinator = self._runtime, self._settings, self._coordinator
+        node = runtime.node
+        if coordinator.fleet or coordinator.open_goals or coordinator.closures:
+            runtime.log.info(
+                f"goes on from {self._keeper.file}, with {coordinator.open_goals} goals, "
+                f"{len(coordinator.closures)} closed lanes and {len(coordinator.fleet)} AGVs"
+            )
+        self._planning = Planning(runtime, self._clock, coordinator, settings, self._publish_plan)
+        self._health = PlannerHealth(runtime, coordinator, self._keeper)
+        self._routes = RoutePublishers(runtime, settings.path_spacing)
         self._plans = node.create_publisher(msg.FleetPlan, "fleet_plan", LATEST)
         self._statuses = node.create_publisher(msg.GoalStatus, "goal_status", HISTORY)
+        self._closures = node.create_publisher(msg.ClosedLanes, "closed_lanes", LATEST)
+        self._goals = GoalInbox(runtime, self._publish_status)
         subscribe_to_layout(runtime, self._on_layout)
         runtime.subscribe_in_batches(msg.FleetState, "fleet_state", STATES, self._on_states)
-        node.create_subscription(msg.Goals, "goals", self._on_goals, EVENTS)
+        FleetServices(runtime, self._clock, coordinator, self._keeper)
+        # Unpacking a large request takes long, and is done by the thread that spins its node.
+        with runtime.beside("improver") as improver:
+            service = node.resolve_service_name("improve_plan")
+            ImproveService(improver, service, settings, lambda: coordinator.layout)
         runtime.every(TICK_SECONDS, self._tick)
         # Releases wait while the collector walks the imported modules, or a search has the GIL.
         gc.freeze()
@@ -144,7 +82,7 @@ class Planner:
             self._runtime.log.error(f"ignored a layout: {error}")
 
     def _on_states(self, messages: list[msg.FleetState]) -> None:
-        now = self._runtime.now()
+        now = self._clock.now()
         for message in messages:
             stamp = conversions.time_from_msg(message.header.stamp)
             for state in message.agvs:
@@ -154,60 +92,52 @@ class Planner:
                     self._runtime.log.error(f"fleet_state: {error}", throttle_duration_sec=5.0)
         # Many small messages share an update.
         if time.monotonic() > self._updated_at + TICK_SECONDS / 2:
-            self._publish_news()
-
-    def _on_goals(self, message: msg.Goals) -> None:
-        for goal in map(conversions.goal_from_msg, message.goals):
-            self._coordinator.add_goal(goal if goal.id else replace(goal, id=uuid.uuid4().hex))
-        for goal_id in message.cancel:
-            self._coordinator.cancel_goal(goal_id)
+            self._update()
 
     def _tick(self) -> None:
-        self._publish_news()
-        self._planning.poll()
-        self._troubles.update(self._coordinator.troubles)
-        if (layout := self._coordinator.layout) and layout is not self._closures_of:
-            self._closures_of = layout
-            lanes = conversions.lanes_to_msg(layout.closed_lanes, closed=True)
-            self._closures.publish(msg.ClosedLanes(header=self._header(), lanes=lanes))
-
-    def _findings(self) -> Iterator[Finding]:
         coordinator = self._coordinator
-        if layout := coordinator.layout:
-            text = f"{len(layout.nodes)} nodes, {len(layout.closed_lanes)} closed lanes"
-            yield Finding("layout", OK, text)
-        else:
-            yield Finding("layout", ERROR, "none has been received")
-        fault = coordinator.planning_fault
-        yield Finding("planning", ERROR if fault else OK, fault or "in order")
-        fleet = self._troubles.finding(len({*coordinator.fleet, *coordinator.troubles}))
-        if coordinator.lost:
-            text = "nothing is released, as an AGV could be anywhere"
-            fleet = fleet._replace(level=ERROR, message=text)
-        yield fleet
-        goals = list(coordinator.open_goals)
-        blocked = {news.goal.id: news.message for news in goals if news.status is Status.BLOCKED}
-        text = f"{len(goals)} open, {len(blocked)} of them blocked"
-        yield Finding("goals", WARN if blocked else OK, text, blocked)
+        for item in self._goals.take(0 if self._keeper.backlog else GOALS_PER_TICK):
+            if isinstance(item, Goal):
+                coordinator.add_goal(item, busy=self._keeper.fault)
+            else:
+                coordinator.cancel_goal(item)
+        self._update()
+        self._planning.poll()
+        self._health.update()
+        self._routes.keep_only(coordinator.fleet)
+        if (layout := coordinator.layout) and layout is not self._closures_of:
+            self._closures_of = layout
+            message = msg.ClosedLanes(header=self._runtime.header(self._frame_id))
+            message.lanes = conversions.lanes_to_msg(layout.closed_lanes, closed=True)
+            self._closures.publish(message)
 
-    def _publish_news(self) -> None:
-        if routes := self._coordinator.update(self._runtime.now()):
-            self._routes.publish(routes, self._header())
-        for status in self._coordinator.take_statuses():
-            message = conversions.status_to_msg(status)
-            message.header = self._header()
-            self._statuses.publish(message)
+    def _update(self) -> None:
+        coordinator, now = self._coordinator, self._clock.now()
+        coordinator.take_stock(now)
+        # Were an AGV to leave its goal before that is stored, a restart would send it back.
+        self._keeper.save()
+        coordinator.hold = self._keeper.fault or self._rivals.doubt
+        self._unsent |= {route.agv: route for route in coordinator.release(now)}
+        for route in list(self._unsent.values()):
+            # Asked again, as this process may have stood still since.
+            if route.halt or not self._rivals.doubt:
+                header = self._runtime.header(self._frame_id)
+                self._routes.publish(self._unsent.pop(route.agv), header, self._clock.offset())
+        for status in self._keeper.take_statuses(STATUSES_PER_UPDATE):
+            self._publish_status(status)
         self._updated_at = time.monotonic()
+
+    def _publish_status(self, status: GoalStatus) -> None:
+        message = conversions.status_to_msg(status)
+        message.header = self._runtime.header(self._frame_id)
+        self._statuses.publish(message)
 
     def _publish_plan(self, plan: msg.FleetPlan) -> None:
         self._runtime.log.info(
             f"a new plan of {plan.duration:.1f} s (stopped by: {plan.stopped_by})"
         )
-        plan.header = self._header()
+        plan.header = self._runtime.header(self._frame_id)
         self._plans.publish(plan)
-
-    def _header(self) -> Header:
-        return self._runtime.header(self._frame_id)
 
 
 start = Planner

@@ -11,13 +11,14 @@ from rclpy.task import Future
 import mapf_local_ros.msg as msg
 from mapf_local_ros.execution.coordinator import Coordinator
 from mapf_local_ros.execution.requests import PlanRequest, Purpose
-from mapf_local_ros.improve.options import SearchOptions
 from mapf_local_ros.model.errors import InfeasibleError, InvalidPlanError, MapfError, UndecidedError
 from mapf_local_ros.model.layout import Layout
 from mapf_local_ros.model.plan import Plan
 from mapf_local_ros.model.verifier import verify
 from mapf_local_ros.nodes import conversions
 from mapf_local_ros.nodes.background import Background
+from mapf_local_ros.nodes.clock import SmoothClock
+from mapf_local_ros.nodes.planner_settings import Settings
 from mapf_local_ros.nodes.runtime import Runtime
 from mapf_local_ros.replanning import as_solution, revise
 from mapf_local_ros.srv import InitialPlan
@@ -41,18 +42,17 @@ class Planning:
     def __init__(
         self,
         runtime: Runtime,
+        clock: SmoothClock,
         coordinator: Coordinator,
-        options: SearchOptions,
-        timeout: float,
-        retry_delay: float,
+        settings: Settings,
         on_plan: Callable[[msg.FleetPlan], None],
     ) -> None:
-        self._runtime = runtime
+        self._clock = clock
         self._log = runtime.log
         self._coordinator = coordinator
-        self._options = options
-        self._timeout = timeout
-        self._retry_delay = retry_delay
+        self._options = settings.search
+        self._timeout = settings.initial_plan_timeout
+        self._retry_delay = settings.retry_delay
         self._on_plan = on_plan
         self._client = runtime.node.create_client(InitialPlan, "initial_plan")
         self._background = Background(runtime)
@@ -70,7 +70,7 @@ class Planning:
             self._begin()
 
     def _begin(self) -> None:
-        request = self._coordinator.request_plan(self._runtime.now())
+        request = self._coordinator.request_plan(self._clock.now())
         if request is None:
             return
         attempt = self._attempt = _Attempt(request)
@@ -141,7 +141,7 @@ class Planning:
         request = attempt.request
         try:
             plan, message = search.result().result()
-            if self._coordinator.accept(request, plan, self._runtime.now(), attempt.refusal):
+            if self._coordinator.accept(request, plan, self._clock.now(), attempt.refusal):
                 self._on_plan(message)
         except InvalidPlanError as error:
             self._postpone(request, f"initial_plan returned an invalid plan: {error}")

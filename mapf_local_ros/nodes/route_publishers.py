@@ -1,8 +1,9 @@
 """Publishes each AGV's route, and its released part as a path."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+import time
+from collections.abc import Collection
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import pairwise
 
@@ -19,12 +20,14 @@ from mapf_local_ros.nodes.runtime import Runtime
 from mapf_local_ros.topics import path_topic, route_topic
 
 MOST_POSES = 500  # on one lane
+LINGER_SECONDS = 60.0  # for which the last route of an AGV that has left can still be had
 
 
 @dataclass
 class _Outlet:
     route: Publisher
     path: Publisher
+    needed_at: float = field(default_factory=time.monotonic)
     shown: object = None
     """What the last path was made from."""
 
@@ -35,16 +38,25 @@ class RoutePublishers:
         self._spacing = spacing
         self._outlets: dict[str, _Outlet] = {}
 
-    def publish(self, routes: Iterable[Route], header: Header) -> None:
-        for route in routes:
-            outlet = self._outlets.get(route.agv) or self._open(route.agv)
-            message = route_to_msg(route)
-            message.header = header
-            outlet.route.publish(message)
-            released = route.id, route.waypoints[0].sequence, route.released, route.halt
-            if outlet.shown != released:  # a new forecast is no reason to interrupt a controller
-                outlet.shown = released
-                outlet.path.publish(path_of(route, header, self._spacing))
+    def publish(self, route: Route, header: Header, offset: float) -> None:
+        outlet = self._outlets.get(route.agv) or self._open(route.agv)
+        message = route_to_msg(route, offset)
+        message.header = header
+        outlet.route.publish(message)
+        released = route.id, route.waypoints[0].sequence, route.released, route.halt
+        if outlet.shown != released:  # a new forecast is no reason to interrupt a controller
+            outlet.shown = released
+            outlet.path.publish(path_of(route, header, self._spacing))
+
+    def keep_only(self, fleet: Collection[str]) -> None:
+        now = time.monotonic()
+        for agv, outlet in list(self._outlets.items()):
+            if agv in fleet:
+                outlet.needed_at = now
+            elif now > outlet.needed_at + LINGER_SECONDS:
+                self._runtime.node.destroy_publisher(outlet.route)
+                self._runtime.node.destroy_publisher(outlet.path)
+                del self._outlets[agv]
 
     def _open(self, agv: str) -> _Outlet:
         make, topic = self._runtime.one_of_many_publishers, route_topic(agv)

@@ -84,6 +84,23 @@ class Runtime:
 
         subscription = self.node.create_subscription(kind, topic, take, qos)
 
+    @contextmanager
+    def beside(self, suffix: str) -> Iterator["Runtime"]:
+        """A second node, which spins on a thread of its own once it has been set up."""
+        node = rclpy.create_node(
+            f"{self.node.get_name()}_{suffix}",
+            namespace=self.node.get_namespace(),
+            use_global_arguments=False,  # which would give it this node's name
+            start_parameter_services=False,
+        )
+        other = Runtime(node, self.stopping)
+        self.cleanups.callback(node.destroy_node)
+        self.cleanups.enter_context(other.cleanups)
+        yield other
+        thread = threading.Thread(target=other.spin)
+        thread.start()
+        self.cleanups.callback(thread.join)
+
     def finish(self, exit_status: int) -> None:
         self.exit_status = exit_status
         self.stopping.set()

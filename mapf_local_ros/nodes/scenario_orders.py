@@ -6,13 +6,14 @@ from dataclasses import replace
 from rclpy.task import Future
 
 import mapf_local_ros.msg as msg
-from mapf_local_ros.execution.goals import Goal, Status
+from mapf_local_ros.execution.goals import Code, Goal, Status
 from mapf_local_ros.nodes import conversions
 from mapf_local_ros.nodes.runtime import EVENTS, HISTORY, Runtime
 from mapf_local_ros.sim.floor import Floor
 from mapf_local_ros.sim.scenario import Event
 from mapf_local_ros.srv import RemoveAgv, SetLanes
 
+GOALS_A_MESSAGE = 100
 RESEND_SECONDS = 0.5
 ASK_AGAIN_SECONDS = 5.0  # for answered goals, in case a status or the planner was lost
 
@@ -73,14 +74,16 @@ class ScenarioOrders:
             for name, goal in open_goals.items()
             if name not in self._answered
         ]
-        if goals or self._cancelled:
-            cancel = [prefix + name for name in self._cancelled]
-            self._goals.publish(msg.Goals(goals=goals, cancel=cancel))
+        cancel = [prefix + name for name in self._cancelled]
+        for start in range(0, len(goals), GOALS_A_MESSAGE):
+            self._goals.publish(msg.Goals(goals=goals[start : start + GOALS_A_MESSAGE]))
+        if cancel:
+            self._goals.publish(msg.Goals(cancel=cancel[:GOALS_A_MESSAGE]))
 
     def _on_status(self, message: msg.GoalStatus) -> None:
         news = conversions.status_from_msg(message)
         name = news.goal.id.removeprefix(self._prefix)
-        if name != news.goal.id and name in self._floor.open_goals:
+        if name != news.goal.id and name in self._floor.open_goals and news.code is not Code.BUSY:
             self._answered.add(name)
             self._floor.note(replace(news, goal=self._floor.open_goals[name]))
             if news.status is Status.FAILED:

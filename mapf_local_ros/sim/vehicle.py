@@ -128,11 +128,15 @@ class Vehicle:
         self.mark()
         if self.target is None:
             self.visits[-1].depart = self._time
-        self.node, self.target, self.share, self._speed = node, None, 0.0, 0.0
+        self.node, self.target, self.share = node, None, 0.0
         self.position = self._plant.position(node)
-        self.route_id, self._stretches = "", []
-        self._waypoint = self._last = self._recall_version = 0
+        self.restart()
         self.visits.append(TimedVisit(node, self._time))
+
+    def restart(self) -> None:
+        """It stands where it is, and forgets its route."""
+        self.route_id, self._stretches, self._speed = "", [], 0.0
+        self._waypoint = self._last = self._recall_version = 0
         self.mark()
 
     def drive_until(self, time: float) -> None:

@@ -144,6 +144,19 @@ def test_vehicles_with_a_size_some_giving_only_poses_on_lanes_that_cross(seed):
 
 
 @pytest.mark.parametrize("seed", range(40))
+def test_the_planner_may_be_restarted_at_any_time(seed):
+    rng = random.Random(seed)
+    layout = on_a_circle(rng, strong_layout(rng, rng.randint(6, 10)))
+    agvs = random_agvs(rng, [*layout.index], rng.randint(2, 4), pose_only=0.3)
+    events = random_events(rng, layout, agvs, for_good=False)
+    plant = Judged(layout, agvs, events, delay=rng.choice([0, 1]), footprint=0.5)
+    plant.slack = 2.0
+    for time in sorted(rng.uniform(2, BUSY_SECONDS) for _ in range(4)):
+        plant.until(time).restart()
+    plant.finish().check_goals_by_visits()
+
+
+@pytest.mark.parametrize("seed", range(40))
 def test_no_contact_among_close_nodes_passing_lanes_and_zones(seed):
     rng = random.Random(seed)
     layout = tight_layout(rng, rng.randint(8, 14))

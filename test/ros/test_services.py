@@ -4,8 +4,8 @@ from mapf_local_ros import msg, verify
 from mapf_local_ros.nodes.conversions import layout_to_msg, plan_from_msg, plan_to_msg
 from mapf_local_ros.nodes.improve_service import MAX_REQUESTS
 from mapf_local_ros.srv import ImprovePlan, InitialPlan
-from support.problems import WAREHOUSE, endless_search, layout_of, plan_from
-from support.ros import System
+from support.problems import WAREHOUSE, layout_of, plan_from
+from support.ros import System, endless_request
 
 LAYOUT = layout_of("A>B>C>A C-D-E")
 CODES = ImprovePlan.Response
@@ -103,14 +103,6 @@ def test_initial_plan(nodes, lanes, goal, code):
         assert [path[-1] for path in plan.paths.values()] == ["C", "A"]
     else:
         assert response.message
-
-
-def endless_request():
-    layout, plan, options = endless_search()
-    options = msg.SearchOptions(**options, time_limit=600.0)
-    return ImprovePlan.Request(
-        layout=layout_to_msg(layout), paths=plan_to_msg(plan), options=options
-    )
 
 
 def test_a_fleet_is_driven_during_a_search_and_ctrl_c_ends_the_search(system):

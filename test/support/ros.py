@@ -13,10 +13,20 @@ from rcl_interfaces.srv import GetParameters, ListParameters
 from rclpy.executors import SingleThreadedExecutor
 
 from mapf_local_ros import FleetClient, msg, save_layout
+from mapf_local_ros.nodes.conversions import layout_to_msg, plan_to_msg
 from mapf_local_ros.nodes.runtime import EVENTS, HISTORY
-from support.problems import ROOT
+from mapf_local_ros.srv import ImprovePlan
+from support.problems import ROOT, endless_search
 
 PATIENCE = 60  # seconds; generous, as no test is about speed
+
+
+def endless_request():
+    layout, plan, options = endless_search()
+    options = msg.SearchOptions(**options, time_limit=600.0)
+    return ImprovePlan.Request(
+        layout=layout_to_msg(layout), paths=plan_to_msg(plan), options=options
+    )
 
 
 class Probe:
@@ -96,14 +106,18 @@ class System(Probe):
         super().__init__(self.namespace)
         self.folder = folder
         self.processes = {}
+        self.prefix = []
+        """What comes before the command of each node."""
         self._clients = []
 
-    def start(self, name, **parameters):
-        file = self.folder / f"{name}.yaml"
-        values = {"use_sim_time": False} | parameters
+    def start(self, name, log=None, **parameters):
+        file = self.folder / f"{log or name}.yaml"
+        values = {"use_sim_time": False, "rival_wait": 0.5} | parameters
         file.write_text(yaml.safe_dump({"/**": {"ros__parameters": values}}))
         command = [sys.executable, "-m", "mapf_local_ros", "node", name, "--ros-args"]
-        self._launch(name, [*command, "-r", f"__ns:={self.namespace}", "--params-file", file])
+        self._launch(
+            log or name, [*command, "-r", f"__ns:={self.namespace}", "--params-file", file]
+        )
 
     def start_planner(self, layout, first_planner=True, **parameters):
         save_layout(self.folder / "layout.json", layout)
@@ -129,7 +143,7 @@ class System(Probe):
     def _launch(self, name, command):
         with (self.folder / f"{name}.log").open("w") as log:
             self.processes[name] = subprocess.Popen(
-                command, cwd=self.folder, stdout=log, stderr=log
+                [*self.prefix, *command], cwd=self.folder, stdout=log, stderr=log
             )
 
     def log(self, name):

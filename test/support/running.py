@@ -5,6 +5,7 @@ from collections import deque
 from dataclasses import replace
 
 from mapf_local_ros import Lane, Layout, Node, Scenario, ScenarioAgv, ScenarioGoal, Status
+from mapf_local_ros.execution.coordinator import Coordinator, Memory
 from mapf_local_ros.execution.settings import TrafficSettings
 from mapf_local_ros.simulation import DEFAULT_SEARCH, Simulation
 from support.problems import layout_of
@@ -33,11 +34,28 @@ class Plant(Simulation):
     def __init__(self, layout, agvs, events=(), *, options=QUICK, delay=0.0, **settings):
         agvs = [*map(agv, agvs.split())] if isinstance(agvs, str) else agvs
         scenario = Scenario(agvs, events, settings.setdefault("footprint", 0.8), delay)
-        super().__init__(layout, scenario, options, TrafficSettings(**settings))
+        self.settings = TrafficSettings(**settings)
+        super().__init__(layout, scenario, options, self.settings)
         self.layout = layout
         self.vehicles = self.floor.vehicles
         self.history = {}
         self.purposes = []
+        self.restarts = 0
+        self._watch_statuses()
+
+    def restart(self):
+        """As if the planner were killed. Latched routes go with it."""
+        old, self.routes, self.restarts = self.coordinator, {}, self.restarts + 1
+        for news in old.take_statuses():
+            self.floor.note(news)
+        self.coordinator = Coordinator(f"again{self.restarts}", self.settings)
+        goals = [changes[-1][1] for changes in self.history.values()]
+        self.coordinator.restore(Memory(goals, old.closures, old.fleet))
+        self.coordinator.set_layout(self.layout)
+        self._watch_statuses()
+        return self
+
+    def _watch_statuses(self):
         take = self.coordinator.take_statuses
 
         def take_and_keep():

@@ -7,7 +7,7 @@ from contextlib import suppress
 from itertools import combinations, pairwise
 
 from mapf_local_ros import Goal, InfeasibleError, UndecidedError
-from mapf_local_ros.execution.coordinator import Coordinator
+from mapf_local_ros.execution.coordinator import Coordinator, Memory
 from mapf_local_ros.execution.settings import TrafficSettings
 from mapf_local_ros.initial.driver import first_plan
 from mapf_local_ros.replanning import revise
@@ -129,6 +129,7 @@ class ModelPlant:
         }
         self.time, self.sent, self.goals, self.statuses = 0.0, [], [], {}
         self._air, self._routes, self._planners = [], {}, 0
+        self.coordinator = None
         self.restart_planner()
         self.restart_bridge()
 
@@ -139,9 +140,11 @@ class ModelPlant:
             self.tell(agv, "connection", agv.message(connectionState="ONLINE"))
 
     def restart_planner(self):
-        self._planners += 1
-        self._routes = {}
+        old, self._routes, self._planners = self.coordinator, {}, self._planners + 1
         self.coordinator = Coordinator(f"p{self._planners}", TrafficSettings(footprint=FOOTPRINT))
+        if old:
+            self.statuses |= {news.goal.id: news for news in old.take_statuses()}
+            self.coordinator.restore(Memory([*self.statuses.values()], old.closures, old.fleet))
         self.coordinator.set_layout(self.layout)
 
     def send(self, agv, nodes):

@@ -184,7 +184,7 @@ def test_a_fleet_arrives_through_lost_and_late_messages_and_mishaps(seed):
         plant.send(name, chance.sample("ABCDEFGHIJKLMNO", 3))
     for _ in range(8):
         agv = chance.choice(list(plant.run(chance.uniform(1, 8)).agvs.values()))
-        match chance.randrange(6):
+        match chance.randrange(7):
             case 0:
                 plant.restart_bridge()
             case 1:
@@ -202,6 +202,8 @@ def test_a_fleet_arrives_through_lost_and_late_messages_and_mishaps(seed):
                 plant.run(chance.uniform(0, 20))
                 agv.refuses = False
             case 5:
+                plant.restart_planner()
+            case 6:
                 lane = chance.choice(list(LOOP.lane_between))
                 plant.coordinator.set_lanes([(lane, True)])
                 plant.run(chance.uniform(0, 10)).coordinator.set_lanes([(lane, False)])

@@ -1,0 +1,66 @@
+"""Takes `goals` in small helpings, so that no flood of them holds up the releases."""
+
+import uuid
+from collections import deque
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from rclpy.serialization import deserialize_message
+
+import mapf_local_ros.msg as msg
+from mapf_local_ros.execution.goals import Code, Goal, GoalStatus, Status
+from mapf_local_ros.nodes.conversions import goal_from_msg
+from mapf_local_ros.nodes.runtime import EVENTS, Runtime
+
+MOST_BYTES = 2**17  # of one message
+MOST_ITEMS = 1000  # goals and cancellations in one message
+MOST_WAITING_BYTES = 2**20
+
+
+class GoalInbox:
+    def __init__(self, runtime: Runtime, refuse: Callable[[GoalStatus], None]) -> None:
+        """`refuse` gets a status with an empty goal for each message that is dropped."""
+        self._log = runtime.log
+        self._refuse = refuse
+        self._messages: deque[bytes] = deque()
+        self._bytes = 0
+        self._items: deque[Goal | str] = deque()
+        # As bytes, since merely unpacking a huge message would take seconds.
+        runtime.node.create_subscription(msg.Goals, "goals", self._receive, EVENTS, raw=True)
+
+    def take(self, most: int) -> Iterator[Goal | str]:
+        """Goals, and the ids of goals to cancel, in the order received."""
+        for _ in range(most):
+            if self._items:
+                yield self._items.popleft()
+            elif self._messages and not self._unpack(self._messages.popleft()):
+                return
+
+    def _receive(self, data: bytes) -> None:
+        if len(data) > MOST_BYTES:
+            self._drop(Code.TOO_LARGE, f"a message may have {MOST_BYTES:,} bytes at most")
+        elif self._bytes + len(data) > MOST_WAITING_BYTES:
+            self._drop(Code.BUSY, "too many are waiting")
+        else:
+            self._messages.append(data)
+            self._bytes += len(data)
+
+    def _unpack(self, data: bytes) -> bool:
+        self._bytes -= len(data)
+        try:
+            message = deserialize_message(data, msg.Goals)
+        except RuntimeError:
+            self._drop(Code.INVALID, "it cannot be read")
+            return False
+        if len(message.goals) + len(message.cancel) > MOST_ITEMS:
+            self._drop(Code.TOO_LARGE, f"a message may name {MOST_ITEMS:,} goals at most")
+            return False
+        goals = map(goal_from_msg, message.goals)
+        self._items += (goal if goal.id else replace(goal, id=uuid.uuid4().hex) for goal in goals)
+        self._items += message.cancel
+        return True
+
+    def _drop(self, code: Code, cause: str) -> None:
+        text = f"dropped a message of goals: {cause}"
+        self._log.warning(text, throttle_duration_sec=5.0)
+        self._refuse(GoalStatus(Goal("", "", ""), Status.FAILED, text, code=code))
