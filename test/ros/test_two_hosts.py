@@ -23,11 +23,18 @@ def ip(*arguments):
 
 
 @pytest.fixture
-def hosts(request):
+def namespaces():
     names = [f"mapf{secrets.token_hex(4)}" for _ in ADDRESSES]
     for name in names:
         ip("netns", "add", name)
-        request.addfinalizer(lambda name=name: ip("netns", "delete", name))
+    yield names
+    for name in names:
+        ip("netns", "delete", name)
+
+
+@pytest.fixture
+def hosts(namespaces):
+    names = namespaces
     ip("-n", names[0], "link", "add", "wire", "type", "veth", "peer", "wire", "netns", names[1])
     for name, address in zip(names, ADDRESSES, strict=True):
         ip("-n", name, "address", "add", f"{address}/30", "dev", "wire")
@@ -37,8 +44,9 @@ def hosts(request):
 
 
 def on_host(name, peer):
-    """With shared memory of its own, which DDS would otherwise use to get round the cut."""
-    script = 'mount -t tmpfs none /dev/shm && exec "$@"'
+    """With a machine id of its own, or DDS would reach the other through shared memory."""
+    own_id = f"echo {name.encode().hex():0>32} > {name}.id; mount --bind {name}.id /etc/machine-id"
+    script = f'{own_id} && exec "$@"'
     return ["ip", "netns", "exec", name, "sh", "-c", script, "-", "env", f"ROS_STATIC_PEERS={peer}"]
 
 
