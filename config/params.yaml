@@ -55,6 +55,7 @@
     topic_prefix: uagv/v2
     id_with_manufacturer: false
     position_tolerance: 0.25
+    node_deviation: 0.0
     state_interval: 3.0
     state_timeout: 40.0
 

@@ -38,9 +38,11 @@ class Follower(Node):  # type: ignore[misc]
             self.send()
 
     def send(self) -> None:
-        if self.done or self.sent or not self.controller.server_is_ready():
+        if not self.controller.server_is_ready():
+            self.sent = None  # a controller that has died will never answer
+        elif self.done or self.sent:
             return
-        if self.path.poses:
+        elif self.path.poses:
             self.sent = self.controller.send_goal_async(FollowPath.Goal(path=self.path))
             self.sent.add_done_callback(self.watch)
         elif self.cancel.service_is_ready():

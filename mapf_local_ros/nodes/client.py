@@ -68,6 +68,8 @@ class FleetClient:
         While the planner is busy, it is asked again.
         """
         goal = Goal(goal_id or uuid.uuid4().hex, agv, node, float(dwell), replace)
+        if goal.fault:
+            raise InputError(goal.fault)
         if self._goals.setdefault(goal.id, goal) != goal:
             raise InputError(f"another goal has the id {goal.id!r}")
         self._ask([goal], lambda: goal.id in self._statuses, self._timeout, REPEAT_SECONDS)

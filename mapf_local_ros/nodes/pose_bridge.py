@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from geometry_msgs.msg import Pose, PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
 from rclpy.exceptions import InvalidTopicNameException
+from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from rclpy.subscription import Subscription
 from rclpy.validate_topic_name import validate_topic_name
@@ -94,7 +95,9 @@ class PoseBridge:
     def __init__(self, runtime: Runtime) -> None:
         self._runtime = runtime
         settings = self._settings = declare(runtime.node, Settings)
-        self._sources = {agv: Source(runtime, topic) for agv, topic in _topics(settings.poses)}
+        self._sources = {
+            agv: Source(runtime, topic) for agv, topic in _topics(runtime.node, settings.poses)
+        }
         self._frame_id: str | None = None
         self._troubles = Troubles(runtime.log)
         self._states = runtime.node.create_publisher(msg.FleetState, "fleet_state", EVENTS)
@@ -145,13 +148,13 @@ class PoseBridge:
         yield self._troubles.finding(len(self._sources))
 
 
-def _topics(entries: tuple[str, ...]) -> list[tuple[str, str]]:
+def _topics(node: Node, entries: tuple[str, ...]) -> list[tuple[str, str]]:
     topics: dict[str, str] = {}
     for entry in entries:
         agv, _, topic = map(str.strip, entry.rpartition("="))
         try:
-            valid = agv and validate_topic_name(topic)
-        except InvalidTopicNameException:
+            valid = agv and validate_topic_name(topic) and node.resolve_topic_name(topic)
+        except (InvalidTopicNameException, RuntimeError, ValueError):
             valid = False
         if not valid or agv in topics or topic in topics.values():
             cause = "repeats an AGV or a topic" if valid else "is not AGV=TOPIC with a valid topic"

@@ -12,6 +12,7 @@ from mapf_local_ros.nodes.conversions import state_to_msg
 from mapf_local_ros.nodes.diagnostics import ERROR, OK, WARN, Finding, Troubles, publish_diagnostics
 from mapf_local_ros.nodes.parameters import (
     GIVEN,
+    NOT_NEGATIVE,
     POSITIVE,
     Parameters,
     between,
@@ -48,6 +49,9 @@ class Settings(Parameters):
     map_ids: tuple[str, ...] = parameter((), "The vehicles' mapId, or LEVEL=mapId for each level.")
     position_tolerance: float = parameter(
         VehicleSettings.position_tolerance, "Metres from a node that are on it.", POSITIVE
+    )
+    node_deviation: float = parameter(
+        0.0, "allowedDeviationXY, if less than that; 0: the same.", NOT_NEGATIVE
     )
     state_interval: float = parameter(
         VehicleSettings.state_interval, "Seconds until a driving vehicle is polled.", POSITIVE

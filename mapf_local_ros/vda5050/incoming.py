@@ -68,6 +68,7 @@ class State:
 
 
 def open_message(payload: bytes, sender: Name) -> Field:
+    """A visualization need have no header."""
     if len(payload) > MAX_BYTES:
         raise InputError(f"it is larger than {MAX_BYTES:,} bytes")
     try:
@@ -75,13 +76,15 @@ def open_message(payload: bytes, sender: Name) -> Field:
     except (ValueError, RecursionError) as error:
         raise InputError(f"it is not JSON: {error}") from None
     for key, level in zip(("manufacturer", "serialNumber"), sender, strict=True):
-        if top[key].text() != unicodedata.normalize("NFC", level):
+        if top[key].text(name := unicodedata.normalize("NFC", level)) != name:
             raise top[key].error("is not that of the topic")
     return top
 
 
 def version_of(top: Field) -> str:
-    """The version to answer in."""
+    """The version to answer in; empty if none is given."""
+    if top["version"].value is None:
+        return ""
     if not (match := re.match(r"[vV]?2(?:\.([0-9]+)|$)", top["version"].text())):
         raise top["version"].error(f"only 2.0 and 2.1 are spoken, not {top['version'].value!r:.20}")
     return "2.1.0" if (match[1] or "").strip("0") else "2.0.0"

@@ -72,7 +72,7 @@ class MasterControl:
         top = incoming.open_message(payload, name)
         version, news = incoming.version_of(top), READERS[subject](top)
         vehicle = self._vehicle(name)
-        vehicle.version = version
+        vehicle.version = version or vehicle.version
         match news:
             case incoming.State() if not retained:  # which could be days old
                 vehicle.hear(news, self._maps, now)

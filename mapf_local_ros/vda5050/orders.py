@@ -1,39 +1,22 @@
 """Turns one vehicle's routes into orders and order updates.
 
 An update is stitched to the base that the vehicle says it has, so a lost one leaves no gap.
-An order's id names its route and first waypoint, so a bridge that restarts can go on with it.
 """
 
 import math
-import re
-import secrets
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple
 
 from mapf_local_ros.execution.locate import nodes_passed
 from mapf_local_ros.execution.routes import AgvState, Route
 from mapf_local_ros.model.layout import Layout, Point
+from mapf_local_ros.vda5050.held import Held, held_order, is_off_base, new_order_id
 from mapf_local_ros.vda5050.incoming import OrderNode, State
 from mapf_local_ros.vda5050.outgoing import Order
 
-ORDER_ID = re.compile(r"(.+):([0-9]{1,9}):[0-9a-f]{8}")
 RESEND_SECONDS = (1.0, 1.0, 2.0, 4.0, 8.0)
 REFUSED_AFTER = 3  # tries
 MOST_ACTIONS = 100  # vehicles keep the state of each until their next order
-
-
-class Held(NamedTuple):
-    """An order of ours, as the vehicle's state shows it."""
-
-    route_id: str
-    first: int
-    """The waypoint with the sequence id 0."""
-    reached: OrderNode
-    base_end: OrderNode
-
-    def waypoint(self, node: OrderNode) -> int:
-        return self.first + node.sequence_id // 2
 
 
 @dataclass
@@ -48,12 +31,15 @@ class Orders:
     def __init__(self, tolerance: float) -> None:
         self.held: Held | None = None
         self.refusal = ""
-        """Why the vehicle keeps rejecting what it is sent."""
+        """Why orders get the vehicle nowhere."""
         self.opened_on_lane = False
         self._tolerance = tolerance
         self._sent: _Sent | None = None
         self._given_up = ""  # an order that must not be continued
+        self._last: State | None = None
         self._opened_at: Point | None = None
+        self._keeps_first_lane = False
+        self._misses = 0  # orders in a row that it ended away from their last node
 
     @property
     def in_flight(self) -> bool:
@@ -67,7 +53,7 @@ class Orders:
     def last_allowed(self, held: Held, route: Route) -> int:
         """The last waypoint that is released and not recalled. A lane that it is on is kept."""
         last = route.waypoints[0].sequence + route.released - 1
-        return min(last, max(last - route.recalled, held.first + self.opened_on_lane))
+        return min(last, max(last - route.recalled, held.first + self._keeps_first_lane))
 
     def has_given_up(self, state: State) -> bool:
         return bool(state.order_id) and state.order_id == self._given_up
@@ -77,12 +63,15 @@ class Orders:
             self._sent.time = -math.inf
 
     def hear(self, state: State, layout: Layout) -> None:
-        held, sent = _held(state), self._sent
+        held, sent, last, self._last = held_order(state), self._sent, self._last, state
+        if sent and last and (last.order_id, last.update_id) != (state.order_id, state.update_id):
+            sent.tries = 1  # it is slow, and what it rejects are updates that overlapped
         if sent and state.order_id == sent.order.id and state.update_id >= sent.order.update_id:
             sent.taken = True
         if sent and not sent.taken and sent.tries >= REFUSED_AFTER and state.rejection:
-            self.refusal = state.rejection
-        if held and self._has_ended(held, state, layout):
+            self.refusal = f"rejects its order, {state.rejection}"
+        stood_at = last.pose.position if last and last.pose and not last.driving else None
+        if held and not self.has_given_up(state) and self._has_ended(held, state, stood_at, layout):
             self._given_up = state.order_id
         self.held = None if self.has_given_up(state) else held
 
@@ -110,6 +99,8 @@ class Orders:
         waited = RESEND_SECONDS[min(sent.tries, len(RESEND_SECONDS)) - 1] if sent else 0.0
         if sent and not sent.taken and now < sent.time + waited:
             return None
+        if sent and not held and self.refusal and now < sent.time + RESEND_SECONDS[-1]:
+            return None
         if held and held.route_id == route.id:
             order = self._update(held, route, state, layout, most)
         elif not state.nodes and self._can_start(route, state, here, layout):
@@ -123,20 +114,29 @@ class Orders:
     def _give_up(self, state: State) -> None:
         self._given_up, self.held = state.order_id, None
 
-    def _has_ended(self, held: Held, state: State, layout: Layout) -> bool:
+    def _has_ended(self, held: Held, state: State, stood_at: Point | None, layout: Layout) -> bool:
         """Vehicles do not say when they drop an order, so this goes by the signs."""
         sent = self._sent if self._sent and self._sent.order.id == state.order_id else None
         if not state.takes_commands:
             return True
         if sent and sent.taken and held.base_end.sequence_id < _base_end(sent.order).sequence_id:
             return True
-        if state.base or state.driving:
+        if state.driving:
             return False
+        if state.base:
+            return held.reached not in state.nodes and is_off_base(
+                held, state, stood_at, layout, self._tolerance
+            )
         if sent and not sent.taken:  # it may want a new order, where the standard allows an update
             return sent.tries > REFUSED_AFTER and bool(state.rejection)
         spots = layout.position(held.reached.id), not held.reached.sequence_id and self._opened_at
         gaps = [math.dist(spot, state.pose.position) for spot in spots if spot and state.pose]
-        return min(gaps, default=0.0) > self._tolerance or state.actions > MOST_ACTIONS
+        gap = min(gaps, default=0.0)
+        if held.reached.sequence_id:
+            self._misses = self._misses + 1 if gap > self._tolerance else 0
+        if self._misses >= REFUSED_AFTER and gap > self._tolerance:
+            self.refusal = f"stops {gap:.2f} m from {held.reached.id!r}: raise position_tolerance"
+        return gap > self._tolerance or state.actions > MOST_ACTIONS
 
     def _can_start(self, route: Route, state: State, here: AgvState, layout: Layout) -> bool:
         way = [waypoint.node for waypoint in route.waypoints[: min(2, route.released)]]
@@ -149,13 +149,16 @@ class Orders:
     def _opening(self, route: Route, here: AgvState, layout: Layout) -> Order:
         """Only the node that it stands on, or has left. If this arrives late, nothing moves."""
         first, sent = route.waypoints[0], self._sent
-        stem = f"{route.id}:{first.sequence}:"
-        if sent and not sent.taken and not sent.order.update_id and sent.order.id.startswith(stem):
+        name = new_order_id(route.id, first.sequence)
+        is_repeat = sent and sent.order.id.rpartition(":")[0] == name.rpartition(":")[0]
+        if sent and is_repeat and not sent.taken and not sent.order.update_id:
             return sent.order
         spot, self._opened_at = layout.position(first.node), here.position
         gap = math.dist(spot, here.position) if spot and here.position else 0.0
         node, self.opened_on_lane = OrderNode(first.node, 0, True), gap > self._tolerance
-        return Order(stem + secrets.token_hex(4), 0, [node], round(gap + self._tolerance, 3))
+        # Without a pose, it may be on any lane that it was released.
+        self._keeps_first_lane = self.opened_on_lane or (not here.position and route.released > 1)
+        return Order(name, 0, [node], round(gap + self._tolerance, 3))
 
     def _update(
         self, held: Held, route: Route, state: State, layout: Layout, most: int
@@ -179,23 +182,14 @@ class Orders:
         if not (sent := self._sent) or sent.order.id != order.id:
             return order
         if sent.taken and _outcome(sent.order) == _outcome(order):
-            self.refusal = ""
+            if self._misses < REFUSED_AFTER:
+                self.refusal = ""
             return None
         if not sent.taken and sent.order.nodes == nodes:
             return sent.order
         # A higher number makes the vehicle refuse the last update, should that still arrive.
         number = max(state.update_id, sent.order.update_id) + 1
         return Order(order.id, number, nodes, sent.order.reach)
-
-
-def _held(state: State) -> Held | None:
-    if not (name := ORDER_ID.fullmatch(state.order_id)):
-        return None
-    # Until it has traversed the first node, the last node is still that of the order before.
-    reached = state.nodes[0] if state.nodes and not state.nodes[0].sequence_id else state.last_node
-    if state.nodes and state.nodes[0].sequence_id - reached.sequence_id not in (0, 2):
-        return None
-    return Held(name[1], int(name[2]), reached, [reached, *state.base][-1])
 
 
 def _base_end(order: Order) -> OrderNode:

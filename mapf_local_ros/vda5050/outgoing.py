@@ -33,12 +33,14 @@ def encode(body: Body, to: Name, version: str, header_id: int) -> bytes:
     return json.dumps(header | body, ensure_ascii=False, allow_nan=False).encode()
 
 
-def order_body(order: Order, maps: Maps, own_map: str, version: str) -> Body:
+def order_body(order: Order, maps: Maps, own_map: str, version: str, deviation: float) -> Body:
+    """Left to itself, a vehicle might report a node, and so free the last, from further away."""
     nodes = [_node(node, maps, own_map) for node in order.nodes]
-    if order.reach and not order.nodes[0].sequence_id and "nodePosition" in nodes[0]:
-        nodes[0]["nodePosition"]["allowedDeviationXY"] = order.reach
+    for node in (node for node in nodes if "nodePosition" in node):
+        metres = deviation if node["sequenceId"] else order.reach or deviation
+        node["nodePosition"]["allowedDeviationXY"] = metres
         if version == "2.0.0":  # whose schema and text spell it differently
-            nodes[0]["nodePosition"]["allowedDeviationXy"] = order.reach
+            node["nodePosition"]["allowedDeviationXy"] = metres
     return {
         "orderId": order.id,
         "orderUpdateId": order.update_id,

@@ -15,6 +15,7 @@ from mapf_local_ros.vda5050.topics import Name
 
 LATE_SECONDS = 2.0  # after which a lower headerId means a restart, and not a late message
 ACTION_SECONDS = 1.0  # before an instant action that shows no effect is sent again
+PAUSE_SECONDS = 10.0  # after startPause, within which a pause is taken for its effect
 FRESH_SECONDS = 0.3  # for which the pose of a driving vehicle is passed on
 IDLE_SECONDS = 30.0  # the longest that the standard lets a vehicle keep its state to itself
 
@@ -22,6 +23,7 @@ IDLE_SECONDS = 30.0  # the longest that the standard lets a vehicle keep its sta
 @dataclass(frozen=True, kw_only=True)
 class VehicleSettings:
     position_tolerance: float = TrafficSettings.position_tolerance
+    node_deviation: float = 0.0
     state_interval: float = 3.0
     state_timeout: float = 40.0
 
@@ -41,6 +43,7 @@ class Vehicle:
         self._asked_at: dict[str, float] = {}
         self._header_ids: Counter[str] = Counter()
         self._paused_by_us = False
+        self._has_given_poses = False
 
     def hear(self, state: State, maps: Maps, now: float) -> None:
         last = self._state
@@ -48,9 +51,14 @@ class Vehicle:
             return
         if self._absence:
             self._orders.try_again_now()
-        if last and last.paused and not state.paused:
-            self._paused_by_us = False
-        self._state, self._absence = state, ""
+        if not (last and last.paused and state.paused):
+            asked_for = now - self._asked_at.get("startPause", -math.inf)
+            self._paused_by_us = state.paused and asked_for < PAUSE_SECONDS
+            if state.paused or asked_for > LATE_SECONDS:  # it has worked, or was lost
+                self._asked_at.pop("startPause", None)
+        self._has_given_poses |= bool(state.pose)
+        lost = self._has_given_poses and not state.pose
+        self._state, self._absence = state, "has lost its position" if lost else ""
         self._state_at = self._pose_at = now
         self._orders.hear(state, maps.layout)
 
@@ -79,15 +87,15 @@ class Vehicle:
             return absence
         if state.paused and not state.fault and not self._paused_by_us:
             return "is paused, and must be resumed on the vehicle"
-        refusal = self._orders.refusal
-        return state.fault or (refusal and f"rejects its order, {refusal}")
+        return state.fault or self._orders.refusal
 
     def report(self, maps: Maps, now: float) -> AgvState | None:
         if self.absence(maps, now) or not (state := self._state):
             return None
         report, held, route = self._sighting(state, maps), self._orders.held, self.route
         ahead = [node.id for node in state.base if node != (held and held.reached)]
-        if held:
+        # An order for a route that has been replaced says nothing of where it stands.
+        if held and (ahead or not state.pose or not route or route.id == held.route_id):
             report.node, report.route_id = held.reached.id, held.route_id
             report.waypoint = held.waypoint(held.reached)
             if state.driving and now > self._pose_at + FRESH_SECONDS:
@@ -148,14 +156,14 @@ class Vehicle:
                     # Its releases may be those of a planner that has gone. A live one repeats them.
                     released = min(route.released, 1 + orders.opened_on_lane)
                     self.route = replace(route, released=released, recalled=0)
+                tolerance = self._settings.position_tolerance
+                deviation = min(tolerance, self._settings.node_deviation or tolerance)
                 own_map = state.pose.map_id if state.pose else ""
-                yield "order", order_body(order, maps, own_map, self.version)
+                yield "order", order_body(order, maps, own_map, self.version, deviation)
         if route and route.halt and state.base and not state.paused:
-            self._paused_by_us = True
             yield from self._ask("startPause", now)
         # A pause that someone else began may be what keeps a person safe.
-        on_route = route and not route.halt and orders.held and orders.held.route_id == route.id
-        if state.paused and self._paused_by_us and on_route:
+        if state.paused and self._paused_by_us and route and self._may_go_on(route, state):
             yield from self._ask("stopPause", now)
         if self.factsheet is None:
             yield from self._ask("factsheetRequest", now, math.inf)
@@ -163,6 +171,13 @@ class Vehicle:
         overdue = now > self._state_at + (interval if orders.in_flight else IDLE_SECONDS)
         if overdue or (state.base and now > self._pose_at + interval):
             yield from self._ask("stateRequest", now, interval)
+
+    def _may_go_on(self, route: Route, state: State) -> bool:
+        if held := self._orders.held:
+            return held.route_id == route.id and not route.halt
+        # Some vehicles end an order that is cancelled only on the next node.
+        released = {waypoint.node for waypoint in route.waypoints[: route.released]}
+        return not route.halt and bool(state.base) and released >= {node.id for node in state.base}
 
     def _ask(
         self, action: str, now: float, at_most_every: float = ACTION_SECONDS

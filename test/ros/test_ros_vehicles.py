@@ -54,7 +54,7 @@ def test_a_pose_in_another_frame_holds_the_fleet_and_says_so(system):
     assert system.diagnosis("planner: AGVs", DiagnosticStatus.OK)[""].startswith("1 known")
 
 
-@pytest.mark.parametrize("poses", [["a"], ["a=no topic"], ["a=x", "b=x"]])
+@pytest.mark.parametrize("poses", [["a"], ["a=no topic"], ["a=/{robot}//odom"], ["a=x", "b=x"]])
 def test_a_bad_list_of_poses_is_refused(system, poses):
     system.start("pose_bridge", poses=poses)
     assert system.exit_status("pose_bridge") == 2

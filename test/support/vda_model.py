@@ -34,6 +34,7 @@ class ModelAgv:
         self.map_id, self.localised, self.refuses, self.online = "hall", True, False, True
         self.rejections, self.actions, self.visited = [], [], [node]
         self.header_id, self.has_news, self.cancelled = 0, True, False
+        self.cancels_on_node, self.short_by = False, 0.0
 
     def message(self, **fields):
         self.header_id += 1
@@ -79,9 +80,11 @@ class ModelAgv:
             return self._reject("orderError")
         if order["orderId"] != self.order_id:
             reach = nodes[0]["nodePosition"].get("allowedDeviationXY", 0.01)
-            if self.nodes or math.dist(spot(nodes[0]), self.position) > reach:
+            near = math.dist(spot(nodes[0]), self.position) <= reach
+            if self.nodes or not (near if self.localised else first[0] == self.last[0]):
                 return self._reject("noRouteError")
-            assert (first[1], order["orderUpdateId"]) == (0, 0)
+            if (first[1], order["orderUpdateId"]) != (0, 0):
+                return self._reject("orderError")
             self.last, self.cancelled = first, False
         elif order["orderUpdateId"] == self.update_id:
             return None
@@ -97,7 +100,8 @@ class ModelAgv:
         self.has_news = True
         self.paused = {"startPause": True, "stopPause": False}.get(kind, self.paused)
         if kind == "cancelOrder":
-            self.nodes, self.cancelled = [], True
+            on_lane = self.cancels_on_node and self.nodes and self.nodes[0]["released"]
+            self.nodes, self.cancelled = self.nodes[:1] if on_lane else [], True
 
     def drive(self):
         stopped = self.paused or any(error["errorLevel"] == "FATAL" for error in self.errors)
@@ -106,8 +110,9 @@ class ModelAgv:
         self.driving = driving
         if driving:
             end, step = spot(self.nodes[0]), self.speed * TICK
-            if (left := math.dist(end, self.position)) <= step:
-                node, self.position, self.has_news = self.nodes.pop(0), end, True
+            if (left := math.dist(end, self.position)) <= max(step, self.short_by):
+                node, self.has_news = self.nodes.pop(0), True
+                self.position = self.position if self.short_by else end
                 self.last = node["nodeId"], node["sequenceId"]
                 self.visited.append(node["nodeId"])
             else:
