@@ -1,7 +1,8 @@
 """Starts the planner's nodes and vda5050_bridge. Takes planner.launch.py's arguments too."""
 
 from launch import LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction
+from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction, Shutdown
+from launch.conditions import IfCondition
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch.substitutions import LaunchConfiguration, PathJoinSubstitution
 from launch_ros.actions import Node
@@ -34,6 +35,9 @@ def bridge(context: LaunchContext) -> list[Node]:
         namespace=LaunchConfiguration("namespace"),
         parameters=[LaunchConfiguration("params_file"), given],
         output="screen",
+        respawn=IfCondition(LaunchConfiguration("respawn")).evaluate(context),
+        respawn_delay=1.0,
+        on_exit=lambda event, _: [Shutdown()] if event.returncode == 2 else [],  # bad input
     )
     return [node]
 
