@@ -22,7 +22,7 @@ from mapf_local_ros.nodes.parameters import (
 )
 from mapf_local_ros.nodes.runtime import EVENTS, Runtime
 from mapf_local_ros.nodes.subscriptions import RouteSubscriptions, subscribe_to_layout
-from mapf_local_ros.vda5050.broker import Broker, BrokerSettings
+from mapf_local_ros.vda5050.broker import UNTRIED, Broker, BrokerSettings
 from mapf_local_ros.vda5050.master import MasterControl
 from mapf_local_ros.vda5050.topics import Topics
 from mapf_local_ros.vda5050.vehicle import VehicleSettings
@@ -82,7 +82,7 @@ class Vda5050Bridge:
             runtime.log.warning("the password crosses the network in the clear: set tls")
 
         self._frame_id: str | None = None
-        self._broker_trouble = self._broker.trouble
+        self._broker_trouble = UNTRIED
         self._last_drop: tuple[str, float] | None = None
         self._reported: dict[str, AgvState] = {}
         self._repeated_at = 0.0

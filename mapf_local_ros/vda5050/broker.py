@@ -14,6 +14,7 @@ from paho.mqtt import client as mqtt
 
 from mapf_local_ros.model.errors import InputError
 
+UNTRIED = "has not answered yet"
 KEEPALIVE_SECONDS = 5
 RECONNECT_SECONDS = (1, 4)
 MOST_WAITING = 10_000  # messages; beyond, the oldest are dropped
@@ -51,7 +52,7 @@ class Broker:
             raise InputError("host must be a name or an address, and not a URL")
         port = settings.port or (8883 if settings.uses_tls else 1883)
         self.address = f"{settings.host}:{port}"
-        self.trouble = "has not answered yet"
+        self.trouble = UNTRIED
         self._subscriptions = list(subscriptions)
         self._inbox: deque[Message | None] = deque(maxlen=MOST_WAITING)
 

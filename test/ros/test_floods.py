@@ -50,12 +50,14 @@ def test_the_fleet_finishes_its_work_during_floods_of_goals_and_of_improve_plan(
             goals.publish(junk(200, 300))
             calls.append(improver.call_async(endless))
 
-    system.node.create_timer(0.1, flood)
-    driven = shop.lanes_driven()
-    shop.finish()
+    timer, driven = system.node.create_timer(0.1, flood), shop.lanes_driven()
+    system.until(shop.has_been_everywhere)
     assert shop.lanes_driven() > driven + 20
     busy = {text for code, text in answers() if code == msg.GoalStatus.BUSY}
     assert "200 AGVs have goals and have not reported" in busy
     system.until(lambda: any("too many are waiting" in text for _, text in answers()))
+    timer.cancel()
+    shop.unanswered = dict(shop.goals)  # as this process may have lost statuses in the flood
+    shop.finish()
     assert {call.result().code for call in calls if call.done()} == {ImprovePlan.Response.BUSY}
     assert system.interrupt("planner") == 0

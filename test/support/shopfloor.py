@@ -87,9 +87,11 @@ class Shopfloor:
         """Nothing touched, and each goal was reached, in its order."""
         self.probe.until(lambda: self.endings().keys() >= self.goals.keys())
         assert not self.floor.watch.contacts
-        for agv, vehicle in self.floor.vehicles.items():
-            visited = (visit.node for visit in vehicle.visits)
-            assert all(goal.node in visited for goal in self.goals.values() if goal.agv_id == agv)
+        assert self.has_been_everywhere()
+
+    def has_been_everywhere(self):
+        ways = {agv: (each.node for each in it.visits) for agv, it in self.floor.vehicles.items()}
+        return all(goal.node in ways[goal.agv_id] for goal in self.goals.values())
 
     def _send_goals(self):
         if self.unanswered:
