@@ -14,6 +14,7 @@ from mapf_local_ros.formats import syntax, xml_syntax
 from mapf_local_ros.formats.emitter import to_json, to_yaml
 from mapf_local_ros.formats.files import FileName, write_text
 from mapf_local_ros.model.errors import InputError, ItemError, spell_place
+from mapf_local_ros.model.limits import too_many
 
 FORMAT = 1
 NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
@@ -59,7 +60,7 @@ class Field:
 
     def at_most(self, count: int) -> list["Field"]:
         if isinstance(self.value, list) and len(self.value) > count:
-            raise self.error(f"there are more than {count:,}, which is the limit")
+            raise self.error(too_many(count, "items"))
         return self.items()
 
     def row(self, least: int, most: int) -> list["Field"]:

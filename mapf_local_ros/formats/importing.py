@@ -9,7 +9,7 @@ from mapf_local_ros.formats.document import Field
 from mapf_local_ros.model.errors import ItemError
 from mapf_local_ros.model.geometry import Place
 from mapf_local_ros.model.layout import Lane, Layout, Node, Station, Zone
-from mapf_local_ros.model.limits import MAX_LANES, MAX_NODES
+from mapf_local_ros.model.limits import MAX_LANES, MAX_NODES, too_many
 
 FREE_FORM = 0.9  # the likeness for records in which users are meant to add keys
 MOST_NAMED = 20  # of the things that one note lists
@@ -87,13 +87,13 @@ class Import:
         if node.id in self.nodes:
             raise origin.error(f"the id {node.id!r} is used twice")
         if len(self.nodes) == MAX_NODES:
-            raise origin.error(f"there are more than {MAX_NODES:,} nodes, which is the limit")
+            raise origin.error(too_many(MAX_NODES, "nodes"))
         self.nodes[node.id] = node
         self._origins["nodes"].append(origin)
 
     def add_lane(self, origin: Field, lane: Lane, two_way: bool = False) -> None:
         if len(self.lanes) >= MAX_LANES:
-            raise origin.error(f"there are more than {MAX_LANES:,} lanes, which is the limit")
+            raise origin.error(too_many(MAX_LANES, "lanes"))
         if lane.source == lane.target and lane.source in self.nodes:
             self.warn("left out lanes that lead back to their own node", lane.source)
             return

@@ -4,7 +4,7 @@ from mapf_local_ros.formats.document import Field
 from mapf_local_ros.formats.grid import grid_layout_parts
 from mapf_local_ros.formats.importing import Import, Keys
 from mapf_local_ros.model.layout import Lane, Node
-from mapf_local_ros.model.limits import MAX_NODES
+from mapf_local_ros.model.limits import MAX_NODES, too_many
 from mapf_local_ros.model.problem import Agv
 
 TOP = Keys(optional=("map", "roadmap", "agents"))
@@ -61,9 +61,7 @@ def _read_grid(grid: Field, layout: Import) -> None:
         else:
             layout.drop("obstacles outside the grid")
     if width * height - len(blocked) > MAX_NODES:
-        raise grid["dimensions"].error(
-            f"there are more than {MAX_NODES:,} nodes, which is the limit"
-        )
+        raise grid["dimensions"].error(too_many(MAX_NODES, "nodes"))
     cells = ((x, y) for y in range(height) for x in range(width) if (x, y) not in blocked)
     nodes, lanes = grid_layout_parts(cells)
     for node in nodes:

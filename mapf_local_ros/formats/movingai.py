@@ -8,7 +8,7 @@ from mapf_local_ros.formats.files import FileName
 from mapf_local_ros.formats.grid import grid_layout_parts
 from mapf_local_ros.model.errors import InputError, ItemError
 from mapf_local_ros.model.layout import Layout
-from mapf_local_ros.model.limits import MAX_AGVS, MAX_NODES
+from mapf_local_ros.model.limits import MAX_AGVS, MAX_NODES, too_many
 from mapf_local_ros.model.problem import Agv, placed_fleet
 
 PASSABLE = frozenset(".GS")
@@ -50,7 +50,7 @@ def parse_map(text: str, file: FileName) -> Layout:
             raise InputError(f"{file}:{number}: {min(unknown)!r} is no kind of cell")
         cells += islice(((x, y) for x, cell in enumerate(row) if cell in PASSABLE), MAX_NODES + 1)
         if len(cells) > MAX_NODES:
-            raise InputError(f"{file}: there are more than {MAX_NODES:,} nodes, which is the limit")
+            raise InputError(f"{file}: {too_many(MAX_NODES, 'nodes')}")
     if not cells:
         raise InputError(f"{file}: a layout needs at least one node")
     return Layout(*grid_layout_parts(cells))
@@ -61,9 +61,7 @@ def parse_scenario(text: str, file: FileName, layout: Layout, count: int | None)
     lines = _filled_lines(text)
     rows = lines[lines[0][1].lower().startswith("version") :][:count]
     if len(rows) > MAX_AGVS:
-        raise InputError(
-            f"{file}: has more than {MAX_AGVS:,} AGVs, the limit; take fewer with --agvs"
-        )
+        raise InputError(f"{file}: {too_many(MAX_AGVS, 'AGVs')}; take fewer with --agvs")
     agvs: list[Agv] = []
     positions = [node.position for node in layout.nodes if node.position] or [(0, 0)]
     right, bottom = map(max, zip(*positions, strict=True))

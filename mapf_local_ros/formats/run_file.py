@@ -9,7 +9,7 @@ from mapf_local_ros.formats.files import FileName, read_text
 from mapf_local_ros.formats.plan_file import schedule_content
 from mapf_local_ros.formats.scenario_file import event_record, read_event
 from mapf_local_ros.model.layout import Layout
-from mapf_local_ros.model.limits import MAX_AGVS, MAX_METRES
+from mapf_local_ros.model.limits import MAX_AGVS, MAX_METRES, too_many
 from mapf_local_ros.model.schedule import TimedVisit
 from mapf_local_ros.sim.run import Contact, Outcome, Run
 
@@ -32,7 +32,7 @@ def run_in(top: Field, layout: Layout) -> Run:
         raise top.error("this is a plan, not a run")
     top.record(("duration", "visits"), OPTIONAL_KEYS)
     if len(top["visits"].mapping()) > MAX_AGVS:
-        raise top["visits"].error(f"there are more than {MAX_AGVS:,} AGVs, which is the limit")
+        raise top["visits"].error(too_many(MAX_AGVS, "AGVs"))
     duration, goals = _amount(top["duration"]), top["goals"].or_empty_list()
     outcomes = [_outcome(goal, number, duration) for number, goal in enumerate(goals, 1)]
     sent: dict[str, float] = {}

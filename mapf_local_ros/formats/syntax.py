@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import yaml
 
 from mapf_local_ros.model.errors import InputError, spell_place
-from mapf_local_ros.model.limits import MAX_AGVS, MAX_DEPTH, MAX_LANES, MAX_NODES
+from mapf_local_ros.model.limits import MAX_AGVS, MAX_DEPTH, MAX_LANES, MAX_NODES, too_many
 
 Place = tuple[str | int, ...]
 
@@ -115,7 +115,7 @@ def _values(text: str, file: str) -> Iterator[tuple[Place, int, object]]:
                 place = (*parent.place, len(parent.items))
                 parent.items.append(value)
                 if len(parent.items) > (most := LONGEST.get(parent.place, MAX_LANES)):
-                    cause = f"there are more than {most:,}, which is the limit"
+                    cause = too_many(most, "items")
                     raise InputError(f"{file}:{line}: {spell_place(parent.place)}: {cause}")
             elif parent.key is not None:
                 place, line = (*parent.place, parent.key), parent.key_line

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from mapf_local_ros.model.errors import InputError
 from mapf_local_ros.model.layout import Ends, Layout, Node, Point, Zone
-from mapf_local_ros.model.limits import MAX_CONFLICTS, MAX_METRES
+from mapf_local_ros.model.limits import MAX_CONFLICTS, MAX_METRES, too_many
 
 Place: TypeAlias = str | Ends
 """A node or a lane."""
@@ -98,7 +98,7 @@ class Geometry:
     def _conflicts(self) -> dict[Place, tuple[Place, ...]]:
         zones = [*map(self._members, self._zones)]
         if sum(len(zone) ** 2 for zone in zones) > 2 * MAX_CONFLICTS:
-            raise InputError(f"the zones make more than {MAX_CONFLICTS:,} conflicts, the limit")
+            raise InputError(too_many(MAX_CONFLICTS, "conflicts within zones"))
         in_zones = (pair for zone in zones for pair in combinations(zone, 2))
         near: dict[Place, dict[Place, None]] = {}
         for one, other in chain(in_zones, self.too_close):
@@ -124,10 +124,8 @@ class Geometry:
                 shared = (ends[pairs[:, 0], :, None] == ends[pairs[:, 1], None, :]).any(axis=(1, 2))
                 batches.append(pairs[(pairs[:, 0] < pairs[:, 1]) & ~shared])
                 if (found := found + len(batches[-1])) > MAX_CONFLICTS:
-                    raise InputError(
-                        f"a footprint of {self.footprint:g} m makes more than {MAX_CONFLICTS:,} "
-                        "conflicts on this layout, which is the limit"
-                    )
+                    things = f"conflicts for a footprint of {self.footprint:g} m"
+                    raise InputError(too_many(MAX_CONFLICTS, things))
         unique = np.unique(np.concatenate(batches), axis=0).tolist()
         return [(places[one], places[other]) for one, other in unique]
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from mapf_local_ros import _native
 from mapf_local_ros.model.errors import ItemError
-from mapf_local_ros.model.limits import MAX_LANES, MAX_METRES, MAX_NODES, SPEED_RANGE
+from mapf_local_ros.model.limits import MAX_LANES, MAX_METRES, MAX_NODES, SPEED_RANGE, too_many
 
 UNREACHABLE = 1 << 30
 UNMEASURED_LANE_LENGTH = 1.0  # metres, where neither a length nor positions are given
@@ -284,7 +284,7 @@ class Layout:
 def _limited(kind: str, items: Iterable[Item], most: int) -> tuple[Item, ...]:
     taken = tuple(islice(items, most + 1))
     if len(taken) > most:
-        raise ItemError((kind,), f"there are more than {most:,} {kind}, which is the limit")
+        raise ItemError((kind,), too_many(most, kind))
     return taken
 
 

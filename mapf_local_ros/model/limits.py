@@ -8,3 +8,8 @@ MAX_FILE_BYTES = 64 * 2**20
 MAX_DEPTH = 64
 MAX_METRES = 1e9  # for coordinates and lengths
 SPEED_RANGE = (1e-3, 1e3)  # metres a second
+
+
+def too_many(most: int, things: str) -> str:
+    """The cause that is given for input past a limit."""
+    return f"there are more than {most:,} {things}, which is the limit"

@@ -10,7 +10,7 @@ from mapf_local_ros import _native
 from mapf_local_ros.model.errors import ItemError
 from mapf_local_ros.model.geometry import ends_of, geometry_of
 from mapf_local_ros.model.layout import Layout
-from mapf_local_ros.model.limits import MAX_AGVS, SPEED_RANGE
+from mapf_local_ros.model.limits import MAX_AGVS, SPEED_RANGE, too_many
 from mapf_local_ros.model.rules import Configuration, Rules
 
 DEFAULT_SPEED = 1.0  # metres a second
@@ -95,7 +95,7 @@ def placed_fleet(layout: Layout, agvs: Iterable[Agv], footprint: float = 0.0) ->
     """Checks the AGVs, and replaces each station's name by its nearest node that is not taken."""
     fleet = list(agvs)
     if len(fleet) > MAX_AGVS:
-        raise ItemError(("agvs",), f"there are more than {MAX_AGVS:,} AGVs, which is the limit")
+        raise ItemError(("agvs",), too_many(MAX_AGVS, "AGVs"))
     ids: set[str] = set()
     starters: dict[str, str] = {}
     named_starts, named_goals = {agv.start for agv in fleet}, {agv.goal for agv in fleet}

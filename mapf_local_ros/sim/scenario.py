@@ -8,7 +8,7 @@ from mapf_local_ros.execution.goals import LONGEST_DWELL, Goal
 from mapf_local_ros.model.errors import InputError, ItemError
 from mapf_local_ros.model.geometry import geometry_of
 from mapf_local_ros.model.layout import Ends, Layout
-from mapf_local_ros.model.limits import MAX_AGVS, SPEED_RANGE
+from mapf_local_ros.model.limits import MAX_AGVS, SPEED_RANGE, too_many
 from mapf_local_ros.model.problem import DEFAULT_SPEED, Agv, placed_fleet
 
 AGV_EVENTS = ("stall", "silence", "fail", "recover", "place", "leave")
@@ -73,7 +73,7 @@ class Scenario:
         """Raises InputError. A goal on an unknown node is left to the coordinator to refuse."""
         _check_range((), self, "footprint", "delay")
         if len(self.agvs) > MAX_AGVS:
-            raise ItemError(("agvs",), f"there are more than {MAX_AGVS:,} AGVs, which is the limit")
+            raise ItemError(("agvs",), too_many(MAX_AGVS, "AGVs"))
         present = [agv for agv in self.agvs if not agv.at]
         ids: set[str] = set()
         goals: set[str] = set()
