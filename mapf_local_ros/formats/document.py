@@ -13,7 +13,7 @@ from typing import Any
 from mapf_local_ros.formats import syntax, xml_syntax
 from mapf_local_ros.formats.emitter import to_json, to_yaml
 from mapf_local_ros.formats.files import FileName, write_text
-from mapf_local_ros.model.errors import InputError, ItemError, spell_place
+from mapf_local_ros.model.errors import InputError, ItemError, KeyPath, spell_place
 from mapf_local_ros.model.limits import too_many
 
 FORMAT = 1
@@ -28,7 +28,7 @@ class Field:
     """A value and its place. A key that is absent reads as a field whose value is None."""
 
     value: object
-    place: syntax.Place = ()
+    place: KeyPath = ()
 
     def error(self, cause: str) -> ItemError:
         return ItemError(self.place, cause)

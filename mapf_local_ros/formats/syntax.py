@@ -12,15 +12,13 @@ from dataclasses import dataclass
 
 import yaml
 
-from mapf_local_ros.model.errors import InputError, spell_place
+from mapf_local_ros.model.errors import InputError, KeyPath, spell_place
 from mapf_local_ros.model.limits import MAX_AGVS, MAX_DEPTH, MAX_LANES, MAX_NODES, too_many
-
-Place = tuple[str | int, ...]
 
 ALIAS_GROWTH = 10  # how many times over aliases may repeat the values that are written out
 FREE_VALUES = 100_000
 # YAML is slow to read, so these lists are refused as soon as they are too long.
-LONGEST: dict[Place, int] = {("nodes",): MAX_NODES, ("agvs",): MAX_AGVS, ("agents",): MAX_AGVS}
+LONGEST: dict[KeyPath, int] = {("nodes",): MAX_NODES, ("agvs",): MAX_AGVS, ("agents",): MAX_AGVS}
 NULLS = ("", "~", "null", "Null", "NULL")
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
@@ -44,7 +42,7 @@ def parse(text: str, file: str) -> object:
         raise InputError(f"{file}:{_explain(error, text)}") from error
 
 
-def line_of(text: str, place: Place) -> int | None:
+def line_of(text: str, place: KeyPath) -> int | None:
     """The line of a value, found only when an error needs it."""
     found = None
     with suppress(yaml.YAMLError, InputError):
@@ -83,7 +81,7 @@ def _parse_yaml(text: str, file: str) -> object:
 class _Open:
     """A mapping or list whose end has not been read."""
 
-    place: Place
+    place: KeyPath
     items: dict[str, object] | list[object]
     key: str | None = None
     key_line: int = 0
@@ -91,7 +89,7 @@ class _Open:
     values_before: int = 0
 
 
-def _values(text: str, file: str) -> Iterator[tuple[Place, int, object]]:
+def _values(text: str, file: str) -> Iterator[tuple[KeyPath, int, object]]:
     """Builds the document without recursion, and yields each value with its place and line."""
     stack: list[_Open] = []
     anchors: dict[str, tuple[object, int]] = {}  # each with the number of values in it
@@ -108,7 +106,7 @@ def _values(text: str, file: str) -> Iterator[tuple[Place, int, object]]:
         written, expanded = written + 1, expanded + size
         if expanded > ALIAS_GROWTH * written + FREE_VALUES:
             raise InputError(f"{file}:{line}: aliases make this file too large; write it out")
-        place: Place = ()
+        place: KeyPath = ()
         if stack:
             parent = stack[-1]
             if isinstance(parent.items, list):

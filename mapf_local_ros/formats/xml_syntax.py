@@ -3,8 +3,7 @@
 from typing import Any
 from xml.parsers import expat
 
-from mapf_local_ros.formats.syntax import Place
-from mapf_local_ros.model.errors import InputError
+from mapf_local_ros.model.errors import InputError, KeyPath
 from mapf_local_ros.model.limits import MAX_DEPTH
 
 
@@ -12,13 +11,13 @@ def is_xml(text: str) -> bool:
     return text.lstrip().startswith("<")
 
 
-def parse(text: str, file: str) -> tuple[dict[str, Any], dict[Place, int]]:
+def parse(text: str, file: str) -> tuple[dict[str, Any], dict[KeyPath, int]]:
     """Also gives the line of each element. Refuses entities, which can expand without end."""
     parser = expat.ParserCreate("utf-8")
     skipped = text[: len(text) - len(text.lstrip())].count("\n")
     top: dict[str, Any] = {}
-    stack: list[tuple[Place, dict[str, Any]]] = [((), top)]
-    lines: dict[Place, int] = {}
+    stack: list[tuple[KeyPath, dict[str, Any]]] = [((), top)]
+    lines: dict[KeyPath, int] = {}
 
     def refuse(cause: str) -> InputError:
         return InputError(f"{file}:{skipped + parser.CurrentLineNumber}: {cause}")

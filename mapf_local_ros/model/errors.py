@@ -1,5 +1,8 @@
 """What can go wrong, by who must act on it."""
 
+KeyPath = tuple[str | int, ...]
+"""Where a value lies in a file or an argument, such as ("lanes", 3, "to")."""
+
 
 class MapfError(Exception):
     """The base of every error that this package raises on purpose."""
@@ -12,7 +15,7 @@ class InputError(MapfError, ValueError):
 class ItemError(InputError):
     """One item of a list is at fault. `place` lets a file reader find its line."""
 
-    def __init__(self, place: tuple[str | int, ...], cause: str) -> None:
+    def __init__(self, place: KeyPath, cause: str) -> None:
         super().__init__(place, cause)
         self.place = place
         self.cause = cause
@@ -54,7 +57,7 @@ class ServiceError(MapfError):
         return self.message
 
 
-def spell_place(place: tuple[str | int, ...]) -> str:
+def spell_place(place: KeyPath) -> str:
     """Writes ("lanes", 3, "to") as lanes[3].to."""
     parts = (
         f".{key}" if isinstance(key, str) and key.isidentifier() else f"[{key!r}]" for key in place

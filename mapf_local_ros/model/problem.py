@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from mapf_local_ros import _native
-from mapf_local_ros.model.errors import ItemError
+from mapf_local_ros.model.errors import ItemError, KeyPath
 from mapf_local_ros.model.geometry import ends_of, geometry_of
 from mapf_local_ros.model.layout import Layout
 from mapf_local_ros.model.limits import MAX_AGVS, SPEED_RANGE, too_many
@@ -130,7 +130,7 @@ def placed_fleet(layout: Layout, agvs: Iterable[Agv], footprint: float = 0.0) ->
     return tuple(fleet)
 
 
-def _named(layout: Layout, name: object, place: tuple[str | int, ...]) -> Sequence[str]:
+def _named(layout: Layout, name: object, place: KeyPath) -> Sequence[str]:
     if not isinstance(name, str) or not (nodes := layout.nodes_named(name)):
         raise ItemError(place, f"the layout has no node {name!r}")
     return nodes

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from mapf_local_ros.execution.goals import LONGEST_DWELL, Goal
-from mapf_local_ros.model.errors import InputError, ItemError
+from mapf_local_ros.model.errors import InputError, ItemError, KeyPath
 from mapf_local_ros.model.geometry import geometry_of
 from mapf_local_ros.model.layout import Ends, Layout
 from mapf_local_ros.model.limits import MAX_AGVS, SPEED_RANGE, too_many
@@ -107,7 +107,7 @@ class Scenario:
             _check_event(("events", number), event, layout, ids, lanes, goals)
 
 
-def _check_range(place: tuple[str | int, ...], owner: object, *fields: str) -> None:
+def _check_range(place: KeyPath, owner: object, *fields: str) -> None:
     for field in fields:
         if not 0 <= (value := getattr(owner, field)) <= LATEST:
             key = "for" if field == "seconds" else field
@@ -115,7 +115,7 @@ def _check_range(place: tuple[str | int, ...], owner: object, *fields: str) -> N
 
 
 def _check_event(
-    place: tuple[str, int],
+    place: KeyPath,
     event: Event,
     layout: Layout,
     agvs: set[str],
