@@ -94,10 +94,7 @@ class Problem:
 def placed_fleet(layout: Layout, agvs: Iterable[Agv], footprint: float = 0.0) -> tuple[Agv, ...]:
     """Checks the AGVs, and replaces each station's name by its nearest node that is not taken."""
     fleet = list(agvs)
-    if len(fleet) > MAX_AGVS:
-        raise ItemError(("agvs",), too_many(MAX_AGVS, "AGVs"))
-    ids: set[str] = set()
-    starters: dict[str, str] = {}
+    check_agvs(layout, fleet)
     named_starts, named_goals = {agv.start for agv in fleet}, {agv.goal for agv in fleet}
 
     def free(nodes: Sequence[str], taken: Set[str | None]) -> str:
@@ -105,32 +102,46 @@ def placed_fleet(layout: Layout, agvs: Iterable[Agv], footprint: float = 0.0) ->
         return next((at for at in nodes if taken.isdisjoint([at, *near.get(at, ())])), nodes[0])
 
     for number, agv in enumerate(fleet):
+        if agv.start not in layout.index:
+            agv = replace(agv, start=free(layout.nodes_named(agv.start), named_starts))
+            named_starts.add(agv.start)
+        if agv.goal is not None and agv.goal not in layout.index:
+            nodes = layout.in_reach(agv.start, agv.goal) or layout.nodes_named(agv.goal)
+            agv = replace(agv, goal=free(nodes, named_goals))
+            named_goals.add(agv.goal)
+        fleet[number] = agv
+    check_starts((number, agv.id, agv.start) for number, agv in enumerate(fleet))
+    return tuple(fleet)
+
+
+def check_agvs(layout: Layout, agvs: Sequence[Agv]) -> None:
+    """Their number, ids and speeds, and that the layout has the places that they name."""
+    if len(agvs) > MAX_AGVS:
+        raise ItemError(("agvs",), too_many(MAX_AGVS, "AGVs"))
+    ids: set[str] = set()
+    for number, agv in enumerate(agvs):
         place = ("agvs", number)
         if not isinstance(agv.id, str) or not agv.id:
             raise ItemError(place, f"the id must be text, and not empty: {agv.id!r}")
         if agv.id in ids:
             raise ItemError(place, f"the id {agv.id!r} is used twice")
         ids.add(agv.id)
-        if agv.start not in layout.index:
-            start = free(_named(layout, agv.start, (*place, "start")), named_starts)
-            agv = replace(agv, start=start)
-            named_starts.add(start)
-        if agv.goal is not None and agv.goal not in layout.index:
-            nodes = _named(layout, agv.goal, (*place, "goal"))
-            agv = replace(
-                agv, goal=free(layout.in_reach(agv.start, agv.goal) or nodes, named_goals)
-            )
-            named_goals.add(agv.goal)
-        if (other := starters.setdefault(agv.start, agv.id)) != agv.id:
-            raise ItemError((*place, "start"), f"AGV {other!r} starts on {agv.start!r} too")
+        _check_named(layout, agv.start, (*place, "start"))
+        if agv.goal is not None:
+            _check_named(layout, agv.goal, (*place, "goal"))
         if not SPEED_RANGE[0] <= agv.max_speed <= SPEED_RANGE[1]:
             cause = "must be above 0, from {:g} to {:g} m/s".format(*SPEED_RANGE)
             raise ItemError((*place, "max_speed"), f"{cause}, not {agv.max_speed}")
-        fleet[number] = agv
-    return tuple(fleet)
 
 
-def _named(layout: Layout, name: object, place: KeyPath) -> Sequence[str]:
-    if not isinstance(name, str) or not (nodes := layout.nodes_named(name)):
+def check_starts(starts: Iterable[tuple[int, str, str]]) -> None:
+    """Takes the number, the id and the node of AGVs that set out together."""
+    starters: dict[str, str] = {}
+    for number, agv, node in starts:
+        if (other := starters.setdefault(node, agv)) != agv:
+            raise ItemError(("agvs", number, "start"), f"AGV {other!r} starts on {node!r} too")
+
+
+def _check_named(layout: Layout, name: object, place: KeyPath) -> None:
+    if not isinstance(name, str) or not layout.nodes_named(name):
         raise ItemError(place, f"the layout has no node {name!r}")
-    return nodes

@@ -8,8 +8,8 @@ from mapf_local_ros.execution.goals import LONGEST_DWELL, Goal
 from mapf_local_ros.model.errors import InputError, ItemError, KeyPath
 from mapf_local_ros.model.geometry import geometry_of
 from mapf_local_ros.model.layout import Ends, Layout
-from mapf_local_ros.model.limits import MAX_AGVS, SPEED_RANGE, too_many
-from mapf_local_ros.model.problem import DEFAULT_SPEED, Agv, placed_fleet
+from mapf_local_ros.model.limits import SPEED_RANGE
+from mapf_local_ros.model.problem import DEFAULT_SPEED, Agv, check_agvs, check_starts
 
 AGV_EVENTS = ("stall", "silence", "fail", "recover", "place", "leave")
 LANE_EVENTS = ("close", "open")
@@ -72,24 +72,19 @@ class Scenario:
     def check(self, layout: Layout) -> None:
         """Raises InputError. A goal on an unknown node is left to the coordinator to refuse."""
         _check_range((), self, "footprint", "delay")
-        if len(self.agvs) > MAX_AGVS:
-            raise ItemError(("agvs",), too_many(MAX_AGVS, "AGVs"))
-        present = [agv for agv in self.agvs if not agv.at]
-        ids: set[str] = set()
+        check_agvs(layout, [Agv(agv.id, agv.start, None, agv.max_speed) for agv in self.agvs])
+        check_starts(
+            (number, agv.id, layout.nodes_named(agv.start)[0])
+            for number, agv in enumerate(self.agvs)
+            if not agv.at
+        )
         goals: set[str] = set()
         for number, agv in enumerate(self.agvs):
             place = ("agvs", number)
             _check_range(place, agv, "acceleration", "turn_rate", "at")
-            try:
-                placed_fleet(layout, [Agv(agv.id, agv.start, None, agv.max_speed)])
-            except ItemError as error:
-                raise ItemError((*place, *error.place[2:]), error.cause) from None
             if agv.acceleration and not SPEED_RANGE[0] <= agv.acceleration <= SPEED_RANGE[1]:
                 cause = "must be 0, or from {:g} to {:g}".format(*SPEED_RANGE)
                 raise ItemError((*place, "acceleration"), cause)
-            if agv.id in ids:
-                raise ItemError(place, f"the id {agv.id!r} is used twice")
-            ids.add(agv.id)
             if agv.pose_only and not all(node.position for node in layout.nodes):
                 raise ItemError((*place, "pose_only"), "needs a position for every node")
             for item, (_, goal) in enumerate(agv.timed_goals()):
@@ -97,11 +92,7 @@ class Scenario:
                 if goal.id in goals:
                     raise ItemError((*place, "goals", item), f"the id {goal.id!r} is used twice")
                 goals.add(goal.id)
-        starters: dict[str, str] = {}
-        for agv in present:
-            if (other := starters.setdefault(layout.nodes_named(agv.start)[0], agv.id)) != agv.id:
-                place = ("agvs", list(self.agvs).index(agv))
-                raise ItemError((*place, "start"), f"AGV {other!r} starts on {agv.start!r} too")
+        ids = {agv.id for agv in self.agvs}
         lanes = {(lane.source, lane.target) for lane in layout.lanes if lane.source != lane.target}
         for number, event in enumerate(self.events):
             _check_event(("events", number), event, layout, ids, lanes, goals)

@@ -133,6 +133,11 @@ def test_a_run_repeats_exactly_and_depends_on_its_seed():
         ("agvs: [{id: a, start: Q}]", r":1: agvs\[0\].start: the layout has no node 'Q'"),
         ("agvs: [{id: a, start: A}, {id: a, start: B}]", "the id 'a' is used twice"),
         ("agvs: [{id: a, start: A}, {id: b, start: A}]", "AGV 'a' starts on 'A' too"),
+        (
+            "agvs: [{id: a, start: A, at: 9}, {id: b, start: A}, {id: c, start: A}]",
+            r"agvs\[2\].start: AGV 'b' starts on 'A' too",
+        ),
+        ("agvs: [{id: a, start: A}, {id: b, start: B, max_speed: 0}]", r"\[1\].max_speed: must"),
         ("agvs: [{id: a, start: A, goals: [{node: B, dwel: 1}]}]", "did you mean 'dwell'"),
         ("agvs: [{id: a, start: A, goals: [{node: B, at: -1}]}]", r"goals\[0\].at: must be from 0"),
         ("agvs: []\ndelay: -1", ":2: delay: must be from 0"),
