@@ -96,12 +96,7 @@ def solve(
     first = None
     if allow_rotation and options.objective == "time":  # whose search gets nowhere from a rotation
         with suppress(InfeasibleError, UndecidedError):
-            first = first_plan(
-                Problem(layout, problem.agvs, Rules(False, footprint)),
-                initial,
-                budget,
-                options.seed,
-            )
+            first = first_plan(problem.without_rotation(), initial, budget, options.seed)
     if first is None:
         first = first_plan(problem, initial, budget, options.seed)
     return _shortened(problem, first, options, budget, on_progress)

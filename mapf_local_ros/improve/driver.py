@@ -91,7 +91,7 @@ def _in_seconds(
     on_progress: OnProgress | None,
 ) -> tuple[Best, Stop]:
     # The search in seconds knows no rotation, so the stage before it should not bring one in.
-    strict = Problem(problem.layout, problem.agvs, replace(problem.rules, allow_rotation=False))
+    strict = problem.without_rotation()
     staged = problem if first_bad_step(strict, first) else strict
     short, _ = shorten_steps(staged, first, options, budget, on_progress)
 
@@ -105,5 +105,5 @@ def _in_seconds(
         if problem.is_solved_by(steps[-1].tolist())
     )
     proved = duration <= least_duration(problem) * (1 + 1e-9)
-    bound = short.lower_bound if staged.rules == problem.rules else problem.lower_bound
+    bound = short.lower_bound if staged is problem else problem.lower_bound
     return Best(candidates[best], bound), Stop.OPTIMAL if proved else timed.stopped_by

@@ -50,6 +50,12 @@ class Problem:
     def __reduce__(self) -> tuple[type["Problem"], tuple[object, ...]]:
         return Problem, (self.layout, self.agvs, self.rules)  # the instance cannot be pickled
 
+    def without_rotation(self) -> "Problem":
+        """This one where it can be, so that its tables are not made again."""
+        if not self.rules.allow_rotation:
+            return self
+        return Problem(self.layout, self.agvs, replace(self.rules, allow_rotation=False))
+
     @property
     def goal_nodes(self) -> list[int]:
         """Each AGV's goal, or NO_GOAL."""
