@@ -111,7 +111,7 @@ class LayoutReport:
 def check(layout: Layout, footprint: float = 0.0) -> LayoutReport:
     """Raises InputError for a footprint that is out of range."""
     geometry = geometry_of(layout, footprint)
-    main = max(layout.components, key=len, default=set())
+    main = layout.main_part
     some = min(main, default=None)
     onward, back = (
         (nx.descendants(layout.graph, some), nx.ancestors(layout.graph, some))
@@ -164,7 +164,6 @@ def _most_for_any_goals(
 
 
 def _guarantee(layout: Layout, geometry: Geometry, main: set[str], for_any_goals: int) -> Guarantee:
-
     def is_used(place: Place) -> bool:
         return main.issuperset(ends_of(place)) and (
             isinstance(place, str) or place in layout.lane_between
@@ -211,9 +210,8 @@ def _long_corridor(layout: Layout, graph: Graph, way: tuple[int, ...]) -> LongCo
 
 
 def _conflict_text(conflict: Conflict) -> str:
-    verbs = {"close_nodes": "is too close to", "lane_passes_node": "is too close to"}
-    one, other = map(spell, conflict.places)
-    return f"{one} {verbs.get(conflict.kind, 'crosses')} {other}"
+    verb = " crosses " if conflict.kind == "lanes_cross" else " is too close to "
+    return verb.join(map(spell, conflict.places))
 
 
 def _corridor_text(corridor: LongCorridor) -> str:

@@ -153,6 +153,11 @@ def check_format(top: Field) -> None:
         raise top["format"].error(f"this version reads format {FORMAT}, not {top['format'].value}")
 
 
+def given(**values: object) -> dict[str, Any]:
+    """Leaves out what is empty, 0 or false, for keys that read as that when absent."""
+    return {key: value for key, value in values.items() if value}
+
+
 def document_text(content: dict[str, Any], as_json: bool = False) -> str:
     return (to_json if as_json else to_yaml)({"format": FORMAT, **content})
 

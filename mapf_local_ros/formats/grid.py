@@ -7,8 +7,12 @@ from mapf_local_ros.model.layout import Lane, Node
 SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1))
 
 
+def cell_id(x: int | str, y: int | str) -> str:
+    return f"{x},{y}"
+
+
 def grid_layout_parts(cells: Iterable[tuple[int, int]]) -> tuple[Iterator[Node], Iterator[Lane]]:
-    names = {(x, y): f"{x},{y}" for x, y in cells}
+    names = {(x, y): cell_id(x, y) for x, y in cells}
     lanes = (
         Lane(name, names[x + across, y + down])
         for (x, y), name in names.items()

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from mapf_local_ros.formats.document import Field, document_text, save_document
+from mapf_local_ros.formats.document import Field, document_text, given, save_document
 from mapf_local_ros.formats.files import FileName
 from mapf_local_ros.formats.fleet_file import fleet_content
 from mapf_local_ros.model.errors import ItemError
@@ -54,26 +54,22 @@ def _content(layout: Layout, agvs: Sequence[Agv]) -> dict[str, Any]:
     nodes = [
         {"id": node.id}
         | dict(zip("xy", map(float, node.position or ()), strict=False))
-        | _given(level=node.level)
+        | given(level=node.level)
         for node in layout.nodes
     ]
     lanes = [
-        _given(id=lane.id)
+        given(id=lane.id)
         | {"from": lane.source, "to": lane.target}
-        | _given(length=float(lane.length), max_speed=float(lane.max_speed), closed=lane.closed)
+        | given(length=float(lane.length), max_speed=float(lane.max_speed), closed=lane.closed)
         for lane in layout.lanes
     ]
     zones = [
-        _given(id=zone.id, nodes=list(zone.nodes), lanes=[*map(list, zone.lanes)])
+        given(id=zone.id, nodes=list(zone.nodes), lanes=[*map(list, zone.lanes)])
         for zone in layout.zones
     ]
     stations = [{"id": station.id, "nodes": list(station.nodes)} for station in layout.stations]
-    more = _given(zones=zones, stations=stations, agvs=fleet_content(agvs))
+    more = given(zones=zones, stations=stations, agvs=fleet_content(agvs))
     return {"nodes": nodes, "lanes": lanes, **more}
-
-
-def _given(**values: object) -> dict[str, Any]:
-    return {key: value for key, value in values.items() if value}
 
 
 def _node(field: Field) -> Node:

@@ -1,7 +1,7 @@
 """The grids and roadmaps of libMultiRobotPlanning. A unit is taken for a metre."""
 
 from mapf_local_ros.formats.document import Field
-from mapf_local_ros.formats.grid import grid_layout_parts
+from mapf_local_ros.formats.grid import cell_id, grid_layout_parts
 from mapf_local_ros.formats.importing import Import, Keys
 from mapf_local_ros.model.layout import Lane, Node
 from mapf_local_ros.model.limits import MAX_NODES, too_many
@@ -31,7 +31,7 @@ def has_fleet(top: Field) -> bool:
 
 def read_agvs(top: Field) -> list[Agv]:
     def node(field: Field) -> str:
-        return "{},{}".format(*_cell(field)) if isinstance(field.value, list) else field.text()
+        return cell_id(*_cell(field)) if isinstance(field.value, list) else field.text()
 
     agvs = []
     for number, agent in enumerate(top["agents"].or_empty_list()):

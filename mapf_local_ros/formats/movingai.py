@@ -5,7 +5,7 @@ from collections import deque
 from itertools import islice
 
 from mapf_local_ros.formats.files import FileName
-from mapf_local_ros.formats.grid import grid_layout_parts
+from mapf_local_ros.formats.grid import cell_id, grid_layout_parts
 from mapf_local_ros.model.errors import InputError, ItemError
 from mapf_local_ros.model.layout import Layout
 from mapf_local_ros.model.limits import MAX_AGVS, MAX_NODES, too_many
@@ -79,7 +79,7 @@ def parse_scenario(text: str, file: FileName, layout: Layout, count: int | None)
             raise InputError(
                 f"{file}:{number}: this is for a map of {size}, and the layout is larger"
             )
-        agvs.append(Agv(str(len(agvs)), "{},{}".format(*places[:2]), "{},{}".format(*places[2:])))
+        agvs.append(Agv(str(len(agvs)), cell_id(*places[:2]), cell_id(*places[2:])))
     try:
         placed_fleet(layout, agvs)
     except ItemError as error:

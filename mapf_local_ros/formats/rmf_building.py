@@ -23,18 +23,8 @@ LEVEL = Keys(
     ("vertices", "lanes", "measurements", "fiducials", "elevation"),
     {"doors": "doors", "walls": "walls", "human_lanes": "lanes for people"},
     (
-        *(
-            "drawing",
-            "floors",
-            "holes",
-            "rois",
-            "models",
-            "layers",
-            "features",
-            "constraints",
-            "tags",
-        ),
-        *("flattened_x_offset", "flattened_y_offset", "x_meters", "y_meters"),
+        *("drawing", "floors", "holes", "rois", "models", "layers", "features", "constraints"),
+        *("tags", "flattened_x_offset", "flattened_y_offset", "x_meters", "y_meters"),
     ),
 )
 VERTEX = Keys((), ("mutex",), rmf_graph.VERTEX_DROPPED, rmf_graph.VERTEX_UNUSED)

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from mapf_local_ros.formats.document import Field, open_document, save_document
+from mapf_local_ros.formats.document import Field, given, open_document, save_document
 from mapf_local_ros.formats.files import FileName, read_text
 from mapf_local_ros.formats.layout_file import read_ends
 from mapf_local_ros.model.layout import Layout
@@ -35,15 +35,12 @@ def load_scenario(file: FileName, layout: Layout) -> Scenario:
 
 
 def save_scenario(file: FileName, scenario: Scenario) -> None:
-    def given(record: dict[str, Any]) -> dict[str, Any]:
-        return {key: value for key, value in record.items() if value}
-
     content = {
         "footprint": scenario.footprint,
         "delay": scenario.delay,
         "seed": scenario.seed,
         "agvs": [
-            given(asdict(agv) | {"goals": [given(asdict(goal)) for goal in agv.goals]})
+            given(**asdict(agv) | {"goals": [given(**asdict(goal)) for goal in agv.goals]})
             for agv in scenario.agvs
         ],
         "events": [*map(event_record, scenario.events)],

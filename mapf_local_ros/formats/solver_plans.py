@@ -3,6 +3,7 @@
 import re
 
 from mapf_local_ros.formats.files import FileName
+from mapf_local_ros.formats.grid import cell_id
 from mapf_local_ros.model.errors import InputError
 from mapf_local_ros.model.plan import Plan
 
@@ -26,7 +27,7 @@ def parse_lacam(text: str, file: FileName) -> Plan:
         cells = _cells(line, f"{len(steps)}:", ",", f"{file}:{number}")
         if steps and len(cells) != len(steps[0]):
             raise InputError(f"{file}:{number}: {len(cells)} AGVs, but step 0 has {len(steps[0])}")
-        steps.append([f"{x},{y}" for x, y in cells])
+        steps.append([cell_id(x, y) for x, y in cells])
     if not steps:
         raise InputError(f"{file}: there are no steps: the solver failed, or wrote a short log")
     return Plan({str(agv): list(path) for agv, path in enumerate(zip(*steps, strict=True))})
@@ -38,7 +39,7 @@ def parse_lns2(text: str, file: FileName) -> Plan:
     for number, line in enumerate(map(str.strip, text.splitlines()), 1):
         if line:
             cells = _cells(line, f"Agent {len(paths)}:", "->", f"{file}:{number}")
-            paths[str(len(paths))] = [f"{x},{y}" for y, x in cells]
+            paths[str(len(paths))] = [cell_id(x, y) for y, x in cells]
     return Plan(paths)
 
 

@@ -155,6 +155,11 @@ class Layout:
         return list(nx.strongly_connected_components(self.graph))
 
     @cached_property
+    def main_part(self) -> set[int]:
+        """The largest of them."""
+        return max(self.components, key=len, default=set())
+
+    @cached_property
     def component(self) -> dict[int, int]:
         """The number of each node's component."""
         return {node: number for number, nodes in enumerate(self.components) for node in nodes}

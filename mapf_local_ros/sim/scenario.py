@@ -135,9 +135,8 @@ def scenario_agvs(agvs: Iterable[Agv]) -> list[ScenarioAgv]:
 
 
 def random_fleet(layout: Layout, count: int, seed: int, footprint: float = 0.0) -> list[Agv]:
-    """Starts that can be held at once, and such goals, in the largest strongly connected part."""
-    main = max(layout.components, key=len)
-    names = [layout.name(node) for node in sorted(main)]
+    """Starts that can be held at once, and such goals, in the layout's main part."""
+    names = [layout.name(node) for node in sorted(layout.main_part)]
     if not 1 <= count <= len(names) - 2:
         raise InputError(
             f"cannot place {count} AGVs: this layout has room for 1 to {max(0, len(names) - 2)}, "

@@ -1,9 +1,7 @@
 """The layout as the page draws it. The page names a node by its index."""
 
-import statistics
-
 from mapf_local_ros.model.layout import Layout
-from mapf_local_ros.view.placement import spots_of
+from mapf_local_ros.view.placement import spots_of, usual_length
 from mapf_local_ros.view.words import Json, counted
 
 EVERY_LEVEL = -1
@@ -31,7 +29,6 @@ class FloorPlan:
         levels = {name: number for number, name in enumerate(names)}
         ways = dict.fromkeys((index[lane.source], index[lane.target]) for lane in layout.lanes)
         lanes = [(a, b) for a, b in ways if a < b or (b, a) not in ways]
-        lengths = (abs(spots[a] - spots[b]) for a, b in lanes)
         return {
             "names": [node.id for node in layout.nodes],
             "x": [round(spot.real, 4) for spot in spots],
@@ -39,7 +36,7 @@ class FloorPlan:
             "level": [levels.get(node.level, EVERY_LEVEL) for node in layout.nodes],
             "levels": [*levels],
             "unplaced": [index[node.id] for node in layout.nodes if not node.position],
-            "spacing": max(1e-3, statistics.median([*filter(None, lengths)] or [1.0])),
+            "spacing": max(1e-3, usual_length((spots[a], spots[b]) for a, b in lanes)),
             "lanes": [(a, b, int((b, a) in ways)) for a, b in lanes],
             "closed": [(a, b) for a, b in ways if a != b and (a, b) not in layout.open_lanes],
             "stations": [

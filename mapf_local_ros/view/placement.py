@@ -4,6 +4,7 @@ import cmath
 import math
 import statistics
 from collections import Counter
+from collections.abc import Iterable
 
 import networkx as nx
 import numpy as np
@@ -27,12 +28,17 @@ def spots_of(layout: Layout) -> list[complex]:
         graph: Graph = nx.Graph()
         graph.add_nodes_from(range(len(layout.nodes)))
         graph.add_edges_from((layout.index[a.source], layout.index[a.target]) for a in layout.lanes)
-        lengths = (abs(spots[a] - spots[b]) for a, b in graph.edges if a in spots and b in spots)
-        spacing = statistics.median([*filter(None, lengths)] or [1.0])
+        spacing = usual_length(
+            (spots[a], spots[b]) for a, b in graph.edges if a in spots and b in spots
+        )
         _grow(graph, spots, spacing)
         parts = [sorted(part) for part in nx.connected_components(graph) if min(part) not in spots]
         _shelve(graph, sorted(parts, key=len, reverse=True), spots, spacing)
     return [spots[number] for number in range(len(layout.nodes))]
+
+
+def usual_length(lanes: Iterable[tuple[complex, complex]]) -> float:
+    return statistics.median([abs(a - b) for a, b in lanes if a != b] or [1.0])
 
 
 def _grow(graph: Graph, spots: dict[int, complex], spacing: float) -> None:

@@ -62,8 +62,8 @@ def problems_of(layout: Layout, report: LayoutReport) -> list[Json]:
         lambda corridor: [*pairwise(corridor.nodes)],
     )
     if report.is_ring:
-        ring = max(layout.components, key=len)
-        lanes = [(layout.name(a), layout.name(b)) for a, b in layout.graph.subgraph(ring).edges]
+        ring = layout.graph.subgraph(layout.main_part)
+        lanes = [(layout.name(a), layout.name(b)) for a, b in ring.edges]
         meaning = "No AGV can ever pass another."
         add("A single loop", meaning, [lanes], lambda _: "The whole loop", lambda each: each)
     return groups
