@@ -32,7 +32,10 @@ class Keys:
 class Import:
     """A layout being put together, and notes on what did not carry over."""
 
-    def __init__(self) -> None:
+    def __init__(self, graph: int | None = None, vehicle_type: str | None = None) -> None:
+        """Takes the user's choice, for a file that holds several layouts."""
+        self.graph = graph
+        self.vehicle_type = vehicle_type
         self.nodes: dict[str, Node] = {}
         self.lanes: list[Lane] = []
         self._origins: dict[str, list[Field]] = {"nodes": [], "lanes": []}

@@ -1,6 +1,7 @@
 """Reads a layout in any format, told apart by content."""
 
 import logging
+from collections.abc import Callable
 from typing import NamedTuple
 
 from mapf_local_ros.formats import (
@@ -23,14 +24,35 @@ from mapf_local_ros.model.layout import Layout
 from mapf_local_ros.model.problem import Agv
 
 OURS = "mapf_local_ros"
-RMF_BUILDING = "Open-RMF building"
-RMF_GRAPH = "Open-RMF navigation graph"
-NAV2 = "Nav2 GeoJSON"
-LIF = "VDMA LIF"
-OPENTCS = "openTCS"
-LIBMRP = "libMultiRobotPlanning"
+OUR_KEYS = {"format", "nodes", "lanes"}
 MOVINGAI = "MovingAI"
-FORMATS = (OURS, RMF_BUILDING, RMF_GRAPH, NAV2, LIF, OPENTCS, LIBMRP, MOVINGAI)
+
+
+class Reader(NamedTuple):
+    """Of another program's format in YAML, JSON or XML."""
+
+    name: str
+    read: Callable[[Field, Import], None]
+    recognises: Callable[[Field], bool]
+
+
+def _has_any(*keys: str) -> Callable[[Field], bool]:
+    return lambda top: not top.mapping().keys().isdisjoint(keys)
+
+
+RMF_BUILDING = Reader("Open-RMF building", rmf_building.read, rmf_building.is_building)
+LIF = Reader("VDMA LIF", lif.read, _has_any("layouts", "metaInformation"))
+OPENTCS = Reader("openTCS", opentcs.read, lambda _: False)  # all XML is taken for it
+LIBMRP = Reader("libMultiRobotPlanning", libmrp.read, _has_any("map", "roadmap", "agents"))
+# The first that recognises a file reads it.
+READERS = (
+    RMF_BUILDING,
+    Reader("Open-RMF navigation graph", rmf_graph.read, _has_any("levels")),
+    Reader("Nav2 GeoJSON", nav2.read, _has_any("features", "crs")),
+    LIF,
+    OPENTCS,
+    LIBMRP,
+)
 
 
 class Conversion(NamedTuple):
@@ -82,51 +104,38 @@ def _read(
     with_agvs: bool,
 ) -> Conversion:
     def check_choices(kind: str) -> None:
-        if graph is not None and kind != RMF_BUILDING:
-            raise InputError(f"{file}: only an {RMF_BUILDING} has graphs to choose; this is {kind}")
-        if vehicle_type is not None and kind != LIF:
-            raise InputError(f"{file}: only {LIF} has vehicle types to choose; this is {kind}")
+        if graph is not None and kind != RMF_BUILDING.name:
+            cause = f"only an {RMF_BUILDING.name} has graphs to choose"
+            raise InputError(f"{file}: {cause}; this is {kind}")
+        if vehicle_type is not None and kind != LIF.name:
+            raise InputError(f"{file}: only {LIF.name} has vehicle types to choose; this is {kind}")
 
     text = read_text(file, encoding)
     if movingai.is_map(text):
         check_choices(MOVINGAI)
         return Conversion(movingai.parse_map(text, file), MOVINGAI, [], [])
     with open_any(file, text) as top:
-        kind, taken = OPENTCS if is_xml(text) else _format_of(top), Import()
-        check_choices(kind)
-        if kind == OURS:
+        reader, taken = OPENTCS if is_xml(text) else _reader_of(top), Import(graph, vehicle_type)
+        check_choices(kind := reader.name if reader else OURS)
+        if reader:
+            reader.read(top, taken)
+            layout = taken.layout(top)
+        else:
             check_format(top)
             layout = layout_file.read(top)
-        else:
-            readers = {
-                RMF_BUILDING: lambda top, taken: rmf_building.read(top, taken, graph),
-                RMF_GRAPH: rmf_graph.read,
-                NAV2: nav2.read,
-                LIF: lambda top, taken: lif.read(top, taken, vehicle_type),
-                OPENTCS: opentcs.read,
-                LIBMRP: libmrp.read,
-            }
-            readers[kind](top, taken)
-            layout = taken.layout(top)
-        if with_agvs and kind == LIBMRP and not libmrp.has_fleet(top):
+        if with_agvs and reader is LIBMRP and not libmrp.has_fleet(top):
             taken.drop("agents, as some have a choice of goals", len(top["agents"].items()))
             with_agvs = False
-        agvs = agvs_in(top, layout) if with_agvs and kind in (OURS, LIBMRP) else None
+        agvs = agvs_in(top, layout) if with_agvs and reader in (None, LIBMRP) else None
         return Conversion(layout, kind, taken.notes, agvs or [])
 
 
-def _format_of(top: Field) -> str:
-    keys = top.mapping().keys()
-    if keys & {"format", "nodes", "lanes"}:
-        return OURS
-    if "levels" in keys:
-        return RMF_GRAPH if rmf_graph.is_graph(top) else RMF_BUILDING
-    for kind, signs in (
-        (RMF_BUILDING, {"building_name", "lifts"}),
-        (NAV2, {"features", "crs"}),
-        (LIF, {"layouts", "metaInformation"}),
-        (LIBMRP, {"map", "roadmap", "agents"}),
-    ):
-        if keys & signs:
-            return kind
-    raise top.error(f"this is no layout of a format that is read: {', '.join(FORMATS)}")
+def _reader_of(top: Field) -> Reader | None:
+    """None for our own format."""
+    if top.mapping().keys() & OUR_KEYS:
+        return None
+    for reader in READERS:
+        if reader.recognises(top):
+            return reader
+    names = OURS, *(reader.name for reader in READERS), MOVINGAI
+    raise top.error(f"this is no layout of a format that is read: {', '.join(names)}")

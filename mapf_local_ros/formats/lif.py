@@ -50,7 +50,7 @@ STATION = Keys(
 )
 
 
-def read(top: Field, layout: Import, vehicle_type: str | None) -> None:
+def read(top: Field, layout: Import) -> None:
     parts = [layout.record(part, LAYOUT) for part in layout.record(top, TOP)["layouts"].items()]
     nodes = {}
     for part in parts:
@@ -72,7 +72,9 @@ def read(top: Field, layout: Import, vehicle_type: str | None) -> None:
     choices = {kind: f"{count} {counted}" for kind, count in types.items()}
     chosen = ""
     if types:
-        chosen = choose(top["layouts"], "vehicle type", "--vehicle-type", choices, vehicle_type)
+        chosen = choose(
+            top["layouts"], "vehicle type", "--vehicle-type", choices, layout.vehicle_type
+        )
         layout.drop("other vehicle types", len(types) - 1)
     _read_nodes(parts, layout, chosen)
     ids: set[str] = set()

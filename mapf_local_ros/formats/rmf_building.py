@@ -46,14 +46,25 @@ class _Cabin(NamedTuple):
     holds: Callable[[complex], bool]
 
 
-def read(top: Field, layout: Import, graph: int | None) -> None:
+def is_building(top: Field) -> bool:
+    """Unlike in a navigation graph, a vertex has a height and a name before its parameters."""
+    if "levels" not in top.mapping():
+        return "building_name" in top.mapping() or "lifts" in top.mapping()
+    for level in top["levels"].entries().values():
+        for vertex in level.or_empty()["vertices"].or_empty_list()[:1]:
+            row = vertex.items()
+            return len(row) >= 4 and not any(isinstance(each.value, dict) for each in row[:4])
+    return False
+
+
+def read(top: Field, layout: Import) -> None:
     levels = layout.record(top, TOP)["levels"].entries()
     lanes = {
         name: layout.record(level, LEVEL)["lanes"].or_empty_list() for name, level in levels.items()
     }
     counts = Counter(_graph_of(lane) for each in lanes.values() for lane in each)
     choices = {str(number): f"{count} lanes" for number, count in sorted(counts.items())}
-    chosen = int(choose(top["levels"], "graph", "--graph", choices, graph))
+    chosen = int(choose(top["levels"], "graph", "--graph", choices, layout.graph))
     layout.drop("other graphs", len(counts) - 1)
 
     used = {

@@ -69,15 +69,6 @@ class Level(NamedTuple):
     elevation: float = 0.0
 
 
-def is_graph(top: Field) -> bool:
-    """In a building file a vertex has a height and a name before its parameters."""
-    for level in top["levels"].entries().values():
-        for vertex in level.or_empty()["vertices"].or_empty_list()[:1]:
-            row = vertex.items()
-            return len(row) < 4 or any(isinstance(each.value, dict) for each in row[:4])
-    return True
-
-
 def read(top: Field, layout: Import) -> None:
     levels = []
     for name, level in layout.record(top, TOP)["levels"].entries().items():
