@@ -14,6 +14,7 @@ from mapf_local_ros.cli.search import (
     search_options,
 )
 from mapf_local_ros.formats.fleet_file import load_fleet
+from mapf_local_ros.formats.layouts import load_layout_with_fleet
 from mapf_local_ros.formats.plan_file import load_plan, plan_text, save_plan
 from mapf_local_ros.improve.anytime import OnProgress, Progress
 from mapf_local_ros.improve.options import SearchOptions
@@ -62,8 +63,13 @@ def add_commands(add: AddCommand) -> None:
 
 def _solve(flags: Namespace) -> int:
     options = search_options(flags)
-    layout = open_layout(flags.layout, flags)
-    agvs = load_fleet(flags.fleet or flags.layout, layout, flags.agvs)
+    if flags.fleet:
+        layout = open_layout(flags.layout, flags)
+        agvs = load_fleet(flags.fleet, layout, flags.agvs)
+    else:
+        layout, agvs = load_layout_with_fleet(
+            flags.layout, flags.agvs, graph=flags.graph, vehicle_type=flags.vehicle_type
+        )
     with cancel_on_interrupt() as cancel:
         solution = api.solve(
             layout,

@@ -13,6 +13,8 @@ from mapf_local_ros.model.problem import DEFAULT_SPEED, Agv, placed_fleet
 
 LAYOUT_KEYS = ("nodes", "lanes", "zones", "stations")
 FOREIGN_KEYS = ("levels", "features", "layouts", "model", "map", "roadmap")
+NO_AGVS = "there are no 'agvs' in this file; add them, or give a fleet file"
+NO_AGVS_IN_MAP = "a map has no AGVs; give a scenario or a fleet file"
 
 
 def load_fleet(file: FileName, layout: Layout, count: int | None = None) -> list[Agv]:
@@ -20,21 +22,27 @@ def load_fleet(file: FileName, layout: Layout, count: int | None = None) -> list
 
     `count` keeps only the first so many AGVs.
     """
-    if count is not None and count < 1:
-        raise InputError(f"the number of AGVs must be 1 or more, not {count}")
+    check_count(count)
     text = read_text(file)
     if movingai.is_map(text):
-        raise InputError(f"{file}: a map has no AGVs; give a scenario or a fleet file")
+        raise InputError(f"{file}: {NO_AGVS_IN_MAP}")
     if movingai.is_scenario(text):
-        agvs = movingai.parse_scenario(text, file, layout, count)
-    else:
-        with open_any(file, text) as top:
-            if (found := agvs_in(top, layout)) is None:
-                raise top.error("there are no 'agvs' in this file; add them, or give a fleet file")
-        agvs = found[:count]
+        return first_agvs(file, movingai.parse_scenario(text, file, layout, count), count)
+    with open_any(file, text) as top:
+        if (agvs := agvs_in(top, layout)) is None:
+            raise top.error(NO_AGVS)
+    return first_agvs(file, agvs, count)
+
+
+def check_count(count: int | None) -> None:
+    if count is not None and count < 1:
+        raise InputError(f"the number of AGVs must be 1 or more, not {count}")
+
+
+def first_agvs(file: FileName, agvs: list[Agv], count: int | None) -> list[Agv]:
     if count and len(agvs) < count:
         raise InputError(f"{file}: has {len(agvs)} AGVs, not the {count} asked for")
-    return agvs
+    return agvs[:count]
 
 
 def agvs_in(top: Field, layout: Layout) -> list[Agv] | None:

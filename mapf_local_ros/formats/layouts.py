@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from mapf_local_ros.formats import (
     layout_file,
@@ -16,7 +16,13 @@ from mapf_local_ros.formats import (
 )
 from mapf_local_ros.formats.document import Field, check_format, open_any
 from mapf_local_ros.formats.files import FileName, read_text
-from mapf_local_ros.formats.fleet_file import agvs_in
+from mapf_local_ros.formats.fleet_file import (
+    NO_AGVS,
+    NO_AGVS_IN_MAP,
+    agvs_in,
+    check_count,
+    first_agvs,
+)
 from mapf_local_ros.formats.importing import Import
 from mapf_local_ros.formats.xml_syntax import is_xml
 from mapf_local_ros.model.errors import InputError
@@ -75,10 +81,16 @@ def load_layout(
 
     What does not carry over is logged as a warning.
     """
-    conversion = _read(file, graph, vehicle_type, encoding, with_agvs=False)
-    for note in conversion.notes:
-        logging.getLogger("mapf_local_ros").warning("%s: %s", file, note)
-    return conversion.layout
+    return _logged(file, _read(file, graph, vehicle_type, encoding, "ignored")).layout
+
+
+def load_layout_with_fleet(
+    file: FileName, count: int | None, *, graph: int | None, vehicle_type: str | None
+) -> tuple[Layout, list[Agv]]:
+    """load_layout() and load_fleet() of one file, which is read once."""
+    check_count(count)
+    conversion = _logged(file, _read(file, graph, vehicle_type, None, "required"))
+    return conversion.layout, first_agvs(file, conversion.agvs, count)
 
 
 def convert(
@@ -90,9 +102,15 @@ def convert(
     encoding: str | None = None,
 ) -> Conversion:
     """Reads as load_layout() does, and writes our format to `output`."""
-    conversion = _read(file, graph, vehicle_type, encoding, with_agvs=True)
+    conversion = _read(file, graph, vehicle_type, encoding, "optional")
     if output is not None:
         layout_file.save_layout(output, conversion.layout, conversion.agvs)
+    return conversion
+
+
+def _logged(file: FileName, conversion: Conversion) -> Conversion:
+    for note in conversion.notes:
+        logging.getLogger("mapf_local_ros").warning("%s: %s", file, note)
     return conversion
 
 
@@ -101,7 +119,7 @@ def _read(
     graph: int | None,
     vehicle_type: str | None,
     encoding: str | None,
-    with_agvs: bool,
+    fleet: Literal["ignored", "optional", "required"],
 ) -> Conversion:
     def check_choices(kind: str) -> None:
         if graph is not None and kind != RMF_BUILDING.name:
@@ -113,6 +131,8 @@ def _read(
     text = read_text(file, encoding)
     if movingai.is_map(text):
         check_choices(MOVINGAI)
+        if fleet == "required":
+            raise InputError(f"{file}: {NO_AGVS_IN_MAP}")
         return Conversion(movingai.parse_map(text, file), MOVINGAI, [], [])
     with open_any(file, text) as top:
         reader, taken = OPENTCS if is_xml(text) else _reader_of(top), Import(graph, vehicle_type)
@@ -123,10 +143,13 @@ def _read(
         else:
             check_format(top)
             layout = layout_file.read(top)
-        if with_agvs and reader is LIBMRP and not libmrp.has_fleet(top):
+        agvs = None
+        if fleet == "optional" and reader is LIBMRP and not libmrp.has_fleet(top):
             taken.drop("agents, as some have a choice of goals", len(top["agents"].items()))
-            with_agvs = False
-        agvs = agvs_in(top, layout) if with_agvs and reader in (None, LIBMRP) else None
+        elif fleet != "ignored" and reader in (None, LIBMRP):
+            agvs = agvs_in(top, layout)
+        if fleet == "required" and agvs is None:
+            raise top.error(NO_AGVS)
         return Conversion(layout, kind, taken.notes, agvs or [])
 
 

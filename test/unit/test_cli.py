@@ -28,6 +28,8 @@ def folder(tmp_path, monkeypatch):
     (tmp_path / "bad.yaml").write_text("paths: {a: [A, C]}")
     (tmp_path / "idle.yaml").write_text("agvs: [{id: a, start: A}]")
     (tmp_path / "slow.yaml").write_text("paths: {a: [A, B, D, B, C]}")
+    (tmp_path / "bare.yaml").write_text(TEE.partition("agvs:")[0])
+    (tmp_path / "grid.map").write_text("height 1\nwidth 2\nmap\n..")
     return tmp_path
 
 
@@ -50,6 +52,12 @@ def test_without_a_file_the_plan_goes_to_standard_output(capsys):
     assert output.err == "first makespan 4 → improved 2 → lower bound 2 (stopped by: optimal)\n"
 
 
+def test_solve_reads_a_layout_with_its_fleet_once_so_it_may_be_a_pipe():
+    command = [sys.executable, "-m", "mapf_local_ros", "solve", "/dev/stdin", "--agvs", "1"]
+    plan = subprocess.check_output(command, input=TEE, text=True)
+    assert yaml.safe_load(plan)["paths"] == {"a": ["A", "B", "C"]}
+
+
 def test_a_fleet_file_says_who_has_no_goal(capsys):
     assert main(["improve", "tee.yaml", "slow.yaml", "--fleet", "idle.yaml"]) == 0
     assert yaml.safe_load(capsys.readouterr().out)["paths"] == {"a": ["A"]}
@@ -62,6 +70,10 @@ def test_a_fleet_file_says_who_has_no_goal(capsys):
         ("improve tee.yaml bad.yaml -o out.json", 1, "bad.yaml: AGV 'a', step 1"),
         ("solve missing.yaml -o out.json", 2, "missing.yaml: cannot be read: No such file"),
         ("solve bad.yaml", 2, "bad.yaml:1: this is no layout"),
+        ("solve bare.yaml", 2, "bare.yaml:2: there are no 'agvs' in this file"),
+        ("solve grid.map", 2, "grid.map: a map has no AGVs"),
+        ("solve tee.yaml --agvs 3", 2, "tee.yaml: has 2 AGVs, not the 3 asked for"),
+        ("solve tee.yaml --agvs 0", 2, "must be 1 or more"),
         ("solve tee.yaml -o no/out.json", 2, "there is no folder no"),
         ("solve tee.yaml --radius -1", 2, "radius must be a whole number"),
         ("solve tee.yaml --time-limit nan", 2, "time_limit must be above 0"),
