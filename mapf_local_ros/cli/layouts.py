@@ -1,4 +1,4 @@
-"""convert and check, and what every command that reads a layout shares."""
+"""convert and check, and what the commands that read a layout or a fleet share."""
 
 import json
 import sys
@@ -8,9 +8,12 @@ from dataclasses import asdict
 from mapf_local_ros.checking import check
 from mapf_local_ros.cli.search import AddCommand
 from mapf_local_ros.formats.files import FileName, check_writable
+from mapf_local_ros.formats.fleet_file import load_fleet
 from mapf_local_ros.formats.layout_file import layout_text
 from mapf_local_ros.formats.layouts import convert, load_layout
+from mapf_local_ros.model.errors import InputError
 from mapf_local_ros.model.layout import Layout
+from mapf_local_ros.model.problem import Agv
 
 
 def add_commands(add: AddCommand) -> None:
@@ -43,6 +46,17 @@ def add_footprint_flag(command: ArgumentParser) -> None:
 
 def open_layout(file: FileName, flags: Namespace) -> Layout:
     return load_layout(file, graph=flags.graph, vehicle_type=flags.vehicle_type)
+
+
+def add_fleet_flags(command: ArgumentParser, about: str) -> None:
+    command.add_argument("--fleet", metavar="FILE", help=about)
+    command.add_argument("--agvs", type=int, metavar="N", help="only the fleet's first N AGVs")
+
+
+def fleet_if_given(flags: Namespace, layout: Layout) -> list[Agv] | None:
+    if flags.agvs is not None and not flags.fleet:
+        raise InputError("--agvs counts the AGVs of a fleet file; give --fleet too")
+    return load_fleet(flags.fleet, layout, flags.agvs) if flags.fleet else None
 
 
 def _convert(flags: Namespace) -> int:

@@ -6,7 +6,13 @@ import time
 from argparse import Namespace
 
 from mapf_local_ros import api
-from mapf_local_ros.cli.layouts import add_footprint_flag, add_layout_flags, open_layout
+from mapf_local_ros.cli.layouts import (
+    add_fleet_flags,
+    add_footprint_flag,
+    add_layout_flags,
+    fleet_if_given,
+    open_layout,
+)
 from mapf_local_ros.cli.search import (
     AddCommand,
     add_search_flags,
@@ -19,9 +25,6 @@ from mapf_local_ros.formats.plan_file import load_plan, plan_text, save_plan
 from mapf_local_ros.improve.anytime import OnProgress, Progress
 from mapf_local_ros.improve.options import SearchOptions
 from mapf_local_ros.initial.driver import INITIAL_PLANNERS
-from mapf_local_ros.model.errors import InputError
-from mapf_local_ros.model.layout import Layout
-from mapf_local_ros.model.problem import Agv
 
 CLEAR_LINE = "\r\x1b[K"
 
@@ -29,7 +32,7 @@ CLEAR_LINE = "\r\x1b[K"
 def add_commands(add: AddCommand) -> None:
     solve = add("solve", help="find a plan and shorten it")
     solve.add_argument("layout", metavar="LAYOUT")
-    solve.add_argument("--fleet", metavar="FILE", help="default: the agvs in LAYOUT")
+    add_fleet_flags(solve, "default: the agvs in LAYOUT")
     solve.add_argument(
         "--initial", choices=INITIAL_PLANNERS, default="auto", help="who makes the first plan"
     )
@@ -42,13 +45,10 @@ def add_commands(add: AddCommand) -> None:
     for command in (improve, verify):
         command.add_argument("layout", metavar="LAYOUT")
         command.add_argument("plan", metavar="PLAN")
-        command.add_argument(
-            "--fleet", metavar="FILE", help="starts, goals and speeds; default: the paths' ends"
-        )
+        add_fleet_flags(command, "starts, goals and speeds; default: the paths' ends")
     for command in (solve, improve, verify):
         add_layout_flags(command)
         add_footprint_flag(command)
-        command.add_argument("--agvs", type=int, metavar="N", help="only the fleet's first N AGVs")
         command.add_argument(
             "--allow-rotation",
             action="store_true",
@@ -87,7 +87,7 @@ def _solve(flags: Namespace) -> int:
 def _improve(flags: Namespace) -> int:
     options = search_options(flags)
     layout, plan = open_layout(flags.layout, flags), load_plan(flags.plan)
-    agvs = _fleet_if_given(flags, layout)
+    agvs = fleet_if_given(flags, layout)
     with cancel_on_interrupt() as cancel:
         solution = api.improve(
             layout,
@@ -104,18 +104,12 @@ def _improve(flags: Namespace) -> int:
 
 def _verify(flags: Namespace) -> int:
     layout, plan = open_layout(flags.layout, flags), load_plan(flags.plan)
-    agvs = _fleet_if_given(flags, layout)
+    agvs = fleet_if_given(flags, layout)
     api.verify(
         layout, plan, agvs=agvs, allow_rotation=flags.allow_rotation, footprint=flags.footprint
     )
     print(f"{flags.plan}: valid, makespan {plan.makespan}, sum of costs {plan.sum_of_costs}")
     return 0
-
-
-def _fleet_if_given(flags: Namespace, layout: Layout) -> list[Agv] | None:
-    if flags.agvs is not None and not flags.fleet:
-        raise InputError("--agvs counts the AGVs of a fleet file; give --fleet too")
-    return load_fleet(flags.fleet, layout, flags.agvs) if flags.fleet else None
 
 
 def _deliver(solution: api.Solution, output: str | None) -> int:

@@ -3,10 +3,14 @@
 from argparse import Namespace
 from pathlib import Path
 
-from mapf_local_ros.cli.layouts import add_layout_flags, open_layout
+from mapf_local_ros.cli.layouts import (
+    add_fleet_flags,
+    add_layout_flags,
+    fleet_if_given,
+    open_layout,
+)
 from mapf_local_ros.cli.search import AddCommand
 from mapf_local_ros.formats.files import check_writable
-from mapf_local_ros.formats.fleet_file import load_fleet
 from mapf_local_ros.model.errors import InputError
 from mapf_local_ros.view.page import view
 
@@ -17,10 +21,7 @@ def add_command(add: AddCommand) -> None:
     command.add_argument("shown", metavar="PLAN|RUN", nargs="?")
     command.add_argument("-o", "--output", metavar="PAGE", required=True, help="an .html file")
     command.add_argument("--first", metavar="PLAN", help="to show beside PLAN; default: its own")
-    command.add_argument(
-        "--fleet", metavar="FILE", help="a plan's goals and speeds; default: those in its file"
-    )
-    command.add_argument("--agvs", type=int, metavar="N", help="only the fleet's first N AGVs")
+    add_fleet_flags(command, "a plan's goals and speeds; default: those in its file")
     command.add_argument(
         "--footprint", type=float, metavar="M", help="default: the plan's or the run's, or else 0"
     )
@@ -36,15 +37,13 @@ def _run(flags: Namespace) -> int:
     for file in filter(None, (flags.layout, flags.shown, flags.first, flags.fleet)):
         if Path(file).resolve() == Path(flags.output).resolve():
             raise InputError(f"{flags.output}: is an input too; give the page another name")
-    if flags.agvs is not None and not flags.fleet:
-        raise InputError("--agvs counts the AGVs of a fleet file; give --fleet too")
     layout = open_layout(flags.layout, flags)
     view(
         layout,
         flags.shown,
         flags.output,
         first=flags.first,
-        agvs=load_fleet(flags.fleet, layout, flags.agvs) if flags.fleet else None,
+        agvs=fleet_if_given(flags, layout),
         footprint=flags.footprint,
         allow_rotation=flags.allow_rotation,
         title=" · ".join(Path(file).name for file in (flags.layout, flags.shown) if file),
