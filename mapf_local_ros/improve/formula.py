@@ -165,6 +165,8 @@ class Formula:
             # On the main thread the encoder takes over SIGINT, and jumps out of whatever it is in.
             with ThreadPoolExecutor(1) as thread:
                 job = thread.submit(CardEnc.atmost, flags, most, top, encoding=EncType.kmtotalizer)
+            # _apart() numbers its variables later, and must not meet the encoder's.
+            self._variables = itertools.count(max(top, job.result().nv) + 1)
             yield from job.result().clauses
 
     def _apart(self, one: Place, other: Place) -> Iterator[Clause]:
