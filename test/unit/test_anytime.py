@@ -1,4 +1,3 @@
-import importlib.util
 import itertools
 import math
 import pickle
@@ -6,25 +5,17 @@ import random
 import subprocess
 import sys
 import threading
-from functools import cache, partial
+from functools import cache
 
 import pytest
 
 from mapf_local_ros import InputError, SearchOptions, Stop, improve, solve
 from mapf_local_ros.improve import exact
 from mapf_local_ros.improve.anytime import Anytime
-from mapf_local_ros.improve.lns import Replan
-from mapf_local_ros.improve.method import Best
-from mapf_local_ros.improve.negotiation import Negotiate, NegotiateHastily, NegotiateWindow
-from mapf_local_ros.improve.paper_methods import (
-    PaperSubset,
-    PaperUnbounded,
-    PaperWhole,
-    PaperWindow,
-)
-from mapf_local_ros.model.budget import MILLISECOND, Budget
+from mapf_local_ros.model.budget import Budget
 from mapf_local_ros.model.plan import plan_of
-from mapf_local_ros.model.verifier import verify, verify_steps
+from mapf_local_ros.model.verifier import verify
+from support.methods import each_method, gainful_turns, needs_sat
 from support.problems import (
     any_layout,
     grid_layout,
@@ -34,10 +25,6 @@ from support.problems import (
     random_problem,
     random_walk,
     strong_layout,
-)
-
-needs_sat = pytest.mark.skipif(
-    importlib.util.find_spec("pysat") is None, reason='python-sat (the extra "exact") is missing'
 )
 
 
@@ -51,51 +38,9 @@ def small(seed):
     return problem, steps, optimum(problem, True), optimum(problem, False)
 
 
-@pytest.mark.parametrize(
-    "kind",
-    [
-        Negotiate,
-        NegotiateHastily,
-        NegotiateWindow,
-        PaperWhole,
-        PaperUnbounded,
-        PaperWindow,
-        PaperSubset,
-        *(partial(Replan, selection=name) for name in ("latest", "delayed")),
-        *(
-            pytest.param(kind, marks=needs_sat)
-            for kind in (
-                exact.ExactWhole,
-                exact.ExactSubset,
-                exact.ExactWindow,
-                exact.ExactSumOfCosts,
-            )
-        ),
-    ],
-)
-def test_each_method_finds_only_valid_plans_and_true_bounds(kind):
-    gains = 0
-    for seed in range(80):
-        problem, steps, makespan, sum_of_costs = small(seed)
-        anytime = Anytime(problem, steps, SearchOptions(), Budget())
-        method, best = kind(anytime.context, seed), anytime.best
-        for _ in range(6):
-            if best.makespan == best.lower_bound or method.least_work(best) is None:
-                break
-            finding = method.run(best, Budget(work=8 * MILLISECOND))
-            assert finding.lower_bound <= makespan
-            assert finding.least_sum_of_costs <= sum_of_costs
-            found = Best(best.steps, max(best.lower_bound, finding.lower_bound))
-            if finding.steps is not None:
-                verify_steps(problem, finding.steps)
-                if anytime.ends_well(finding.steps):
-                    found = Best(finding.steps, found.lower_bound)
-            gains += (
-                found.makespan < best.makespan
-                or found.sum_of_costs < best.sum_of_costs
-                or found.lower_bound > best.lower_bound
-            )
-            best = found
+@each_method
+def test_each_method_finds_only_valid_plans_and_true_bounds(objective, name):
+    gains = sum(gainful_turns(objective, name, seed, *small(seed)) for seed in range(80))
     assert gains >= 5
 
 

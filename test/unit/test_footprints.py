@@ -1,9 +1,10 @@
 """Footprints and zones are rules of motion for every planner, improver and the verifier."""
 
-import importlib.util
 import itertools
+import math
 import random
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -21,18 +22,18 @@ from mapf_local_ros import (
     UndecidedError,
     Zone,
     check,
+    improve,
     solve,
     verify,
 )
 from mapf_local_ros.improve import exact, oracle
 from mapf_local_ros.improve.anytime import Anytime
 from mapf_local_ros.improve.distances import Distance
-from mapf_local_ros.improve.lns import Replan
-from mapf_local_ros.improve.negotiation import Negotiate, NegotiateHastily
+from mapf_local_ros.improve.negotiation import NegotiateWindow
 from mapf_local_ros.improve.paper import PaperSearch
-from mapf_local_ros.improve.paper_methods import PaperSubset, PaperUnbounded, PaperWindow
+from mapf_local_ros.improve.paper_methods import PaperUnbounded
 from mapf_local_ros.model.budget import MILLISECOND, Budget
-from mapf_local_ros.model.moves import compact
+from mapf_local_ros.model.plan import plan_of, steps_of
 from mapf_local_ros.model.problem import Problem
 from mapf_local_ros.model.rules import Breach, Rules
 from mapf_local_ros.model.verifier import verify_steps
@@ -44,10 +45,10 @@ from support.geometry import (
     is_solvable,
     tight_layout,
 )
+from support.methods import each_method, gainful_turns, needs_sat
 from support.problems import grid_layout, optimum, plan_from, random_problem, random_walk
 from support.running import drawn
 
-HAS_SAT = importlib.util.find_spec("pysat") is not None
 QUICK = SearchOptions(work_limit=0.05)
 
 
@@ -90,32 +91,33 @@ def test_verdicts_are_right_and_schedules_keep_the_agvs_apart(initial, objective
     assert outcomes.count("solved") >= 3
 
 
-def replan(context, seed):
-    return Replan(context, seed, "delayed")
+@cache
+def walked(seed):
+    """A problem, a wasteful plan for it, and the least makespan and sum of costs."""
+    problem, steps = random_walk(*tight_problem(seed), 200)
+    return problem, steps, optimum(problem, True), optimum(problem, False)
 
 
-@pytest.mark.parametrize(
-    "kind",
-    [
-        *(Negotiate, NegotiateHastily, PaperUnbounded, PaperWindow, PaperSubset, replan),
-        *(exact.ExactWhole, exact.ExactWindow, exact.ExactSumOfCosts)[: 3 * HAS_SAT],
-    ],
-)
-def test_each_method_keeps_the_rules_and_claims_no_false_bound(kind):
-    gains = 0
-    for rng, start in map(tight_problem, range(60)):
-        problem, steps = random_walk(rng, start, 200)
-        objective = "sum-of-costs" if kind is exact.ExactSumOfCosts else "makespan"
-        options, budget = SearchOptions(objective=objective), Budget(work=30 * MILLISECOND)
-        search = Anytime(problem, steps, options, budget)
+@each_method
+def test_each_method_keeps_the_rules_and_claims_no_false_bound(objective, name):
+    assert sum(gainful_turns(objective, name, seed, *walked(seed)) for seed in range(60))
+
+
+@pytest.mark.parametrize("kind", [PaperUnbounded, pytest.param(exact.ExactWhole, marks=needs_sat)])
+def test_the_exact_methods_reach_the_optimum(kind):
+    for problem, steps, makespan, _ in map(walked, range(60)):
+        search = Anytime(problem, steps, SearchOptions(), Budget(work=30 * MILLISECOND))
         search.run(lambda context: [kind(context, 0)])
         verify_steps(problem, search.best.steps)
-        least = optimum(problem, True)
-        assert search.best.lower_bound <= least
-        if kind in (PaperUnbounded, exact.ExactWhole):
-            assert search.best.makespan == least
-        gains += search.best.makespan < len(compact(problem, steps)) - 1
-    assert gains
+        assert search.best.makespan == search.best.lower_bound == makespan
+
+
+@needs_sat
+def test_an_optimal_sum_of_costs_is_the_least():
+    options = SearchOptions(objective="sum-of-costs", work_limit=0.2, time_limit=math.inf)
+    for problem, steps, _, sum_of_costs in map(walked, range(60)):
+        solution = improve(problem.layout, plan_of(problem, steps), options, footprint=FOOTPRINT)
+        assert (solution.stopped_by, solution.sum_of_costs) == (Stop.OPTIMAL, sum_of_costs)
 
 
 @pytest.mark.parametrize("distance", Distance)
@@ -146,6 +148,33 @@ BESIDE = drawn("W.X.E ..Y..", "W-E X-Y")
 def test_lanes_that_cross_are_taken_in_turn():
     solution = solve(CROSSING, [Agv("w", "W", "E"), Agv("n", "N", "S")], footprint=0.5)
     assert (solution.makespan, solution.duration, solution.stopped_by) == (2, 8, Stop.OPTIMAL)
+
+
+def alone(kind, zones, footprint):
+    """One turn of a method, from a slow plan for two AGVs whose lanes cross and one that idles."""
+    layout = Layout([*CROSSING.nodes, Node("P", (9, 9))], CROSSING.lanes, zones)
+    agvs = [Agv("w", "W", "E"), Agv("n", "N", "S"), Agv("p", "P")]
+    problem = Problem(layout, agvs, Rules(footprint=footprint))
+    steps = steps_of(problem, plan_from("WE " + "N" * 20 + "S P"))
+    search = Anytime(problem, steps, SearchOptions(), Budget())
+    return problem, kind(search.context, 0).run(search.best, Budget(work=50 * MILLISECOND))
+
+
+GATE = [Zone("gate", lanes=(("W", "E"), ("N", "S")))]
+
+
+@pytest.mark.parametrize(("zones", "footprint"), [([], 0.5), (GATE, 0)])
+def test_a_window_is_not_shortened_by_driving_through_a_conflict(zones, footprint):
+    problem, finding = alone(NegotiateWindow, zones, footprint)
+    verify_steps(problem, finding.steps)
+    assert len(finding.steps) - 1 == 2
+
+
+@needs_sat
+@pytest.mark.parametrize(("zones", "footprint", "bound"), [([], 0, 0), ([], 0.5, 2), (GATE, 0, 2)])
+def test_a_conflict_within_a_subset_raises_the_bound(zones, footprint, bound):
+    _, finding = alone(exact.ExactSubset, zones, footprint)
+    assert finding.lower_bound == bound
 
 
 @pytest.mark.parametrize(
