@@ -118,8 +118,9 @@ Plan earliest_plan(const std::vector<Node>& starts, const Drives& drives, const 
       path.resize(step, drives[made].source);
       path.push_back(drives[made].target);
       vacated[drives[made].source] = step;
-      if (graph.has_conflicts())
+      if (graph.has_conflicts()) {
         vacated[graph.place(drives[made].source, drives[made].target)] = step;
+      }
     }
     step = 0;
   }

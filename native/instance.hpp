@@ -56,6 +56,12 @@ class Instance {
   }
   int trip(int agv) const { return to_goal(agv)[starts[agv]]; }
 
+  // Ties keep their order.
+  void sort_longest_trip_first(std::vector<int>& order) const {
+    std::stable_sort(order.begin(), order.end(),
+                     [&](int left, int right) { return trip(left) > trip(right); });
+  }
+
   const Graph graph;
   const Rules rules;
   const std::vector<Node> starts;

@@ -37,9 +37,7 @@ class Lacam {
   std::optional<Plan> run() {
     std::vector<int> order(instance_.agvs);
     std::iota(order.begin(), order.end(), 0);
-    std::stable_sort(order.begin(), order.end(), [&](int left, int right) {
-      return instance_.trip(left) > instance_.trip(right);
-    });
+    instance_.sort_longest_trip_first(order);
 
     bool solved = visit(instance_.starts, StateTable::kNone, order);
     while (!solved && !stack_.empty()) {

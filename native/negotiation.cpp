@@ -126,8 +126,9 @@ template <typename Visit>
 void Negotiation::for_agvs_too_near(int agv, int step, Node from, Node to, Visit visit) {
   const Graph& graph = instance_.graph;
   auto look = [&](const Cell& used) {
-    if (used.users > 1 || (used.users && used.agv != agv))
+    if (used.users > 1 || (used.users && used.agv != agv)) {
       visit(used.users > 1 ? kNobody : used.agv);
+    }
   };
   graph.for_places_near(from, to, [&](Place place) {
     work_ += 5;

@@ -12,8 +12,7 @@ Plan plan_by_priority(const Instance& instance, int horizon, Random& random, Bud
   std::vector<int> order(instance.agvs);
   std::iota(order.begin(), order.end(), 0);
   random.shuffle(order);
-  std::stable_sort(order.begin(), order.end(),
-                   [&](int left, int right) { return instance.trip(left) > instance.trip(right); });
+  instance.sort_longest_trip_first(order);
   Reservations table(instance, horizon, random, budget);
   for (auto next = order.begin(); next != order.end();) {
     Path path = table.find_path(*next, horizon);

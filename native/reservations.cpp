@@ -24,9 +24,9 @@ void Reservations::add(int agv, Path path) {
   mark(agv, true);
 }
 
-Path Reservations::remove(int agv) {
+void Reservations::remove(int agv) {
   mark(agv, false);
-  return std::exchange(paths_[agv], {});
+  paths_[agv].clear();
 }
 
 void Reservations::mark(int agv, bool taken) {

@@ -16,7 +16,7 @@ class Reservations {
 
   // A path is kept up to its arrival, and holds its last node from there to the horizon.
   void add(int agv, Path path);
-  Path remove(int agv);
+  void remove(int agv);
 
   const std::vector<Path>& paths() const { return paths_; }
   int occupant(Node node, int step) const { return occupants_[index(node, step)] - 1; }

@@ -28,7 +28,6 @@ class StateTable {
       : agvs_(agvs), by_step_(by_step), budget_(budget), slots_(budget.allocate(256, Slot{})) {}
 
   const State& operator[](int id) const { return states_[id]; }
-  std::size_t size() const { return states_.size(); }
 
   // Valid until the next insert().
   const Node* configuration(int id) const {

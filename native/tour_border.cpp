@@ -39,8 +39,9 @@ TourProblem read_tours(const Lanes& lane_rows, const Array& near, const Array& n
     for (const auto& [node, dwell] : stops) tours.back().stops.push_back({known(node), dwell});
   }
   std::vector<Surroundings> surroundings;
-  for (const auto& [now, all_open, awkward] : node_rows)
+  for (const auto& [now, all_open, awkward] : node_rows) {
     surroundings.push_back({now, all_open, awkward});
+  }
   Adjacency close(places, read_nodes(near, places), read_nodes(near_to, places));
   return {nodes,     std::move(lanes),       std::move(close), std::move(tours),
           free_from, std::move(surroundings)};

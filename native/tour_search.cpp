@@ -108,8 +108,8 @@ int TourSearch::choose_target() {
 
 void TourSearch::choose_group(int target, Seconds from, Budget& budget) {
   const int most = std::min(kLargestGroup, problem_.agvs());
-  const std::size_t size = is_lacking(target) && random_.one_in(3) ? most : 1 + random_.below(most);
   const bool lacking = is_lacking(target);
+  const std::size_t size = lacking && random_.one_in(3) ? most : 1 + random_.below(most);
   group_.clear();
   auto join = [&](int agv) {
     if (contains(group_, agv)) return;
@@ -129,8 +129,9 @@ void TourSearch::choose_group(int target, Seconds from, Budget& budget) {
     if (random_.one_in(2)) find_hinderers(random_.pick(group_), from, moving, parked);
   }
   random_.shuffle(group_);
-  if (random_.one_in(3))
+  if (random_.one_in(3)) {
     std::iter_swap(group_.begin(), std::find(group_.begin(), group_.end(), target));
+  }
 }
 
 std::size_t TourSearch::kept_visits(int agv, Seconds from) const {
@@ -270,8 +271,9 @@ void TourSearch::order_moves() {
   for (int agv : group_) {
     const Trip& trip = candidate_.trips[agv];
     const std::size_t sorted = moves.size();
-    for (int at = 1; at < static_cast<int>(trip.size()); ++at)
+    for (int at = 1; at < static_cast<int>(trip.size()); ++at) {
       moves.push_back({trip[at].enter, agv, at});
+    }
     std::inplace_merge(moves.begin(), moves.begin() + sorted, moves.end());
   }
 }
