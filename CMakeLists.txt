@@ -27,6 +27,15 @@ pybind11_add_module(_native NO_EXTRAS ${native_sources})
 target_compile_features(_native PRIVATE cxx_std_17)
 target_compile_options(_native PRIVATE -Wall -Wextra)
 
+option(SANITIZE "Check memory accesses and undefined behaviour in _native, for `make sanitize`" OFF)
+if(SANITIZE)
+  set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+  target_compile_options(_native PRIVATE ${sanitizers} -O1 -g1 -fno-omit-frame-pointer -UNDEBUG)
+  # The searches read vectors through pointers too, which only the second of these checks.
+  target_compile_definitions(_native PRIVATE _GLIBCXX_ASSERTIONS _GLIBCXX_SANITIZE_VECTOR)
+  target_link_options(_native PRIVATE ${sanitizers})
+endif()
+
 # ament_python_install_package would clash with the generator, which owns the same package name.
 install(DIRECTORY ${PROJECT_NAME} DESTINATION "${PYTHON_INSTALL_DIR}"
   PATTERN "__pycache__" EXCLUDE PATTERN "*.pyc" EXCLUDE)

@@ -14,7 +14,7 @@ VENV := $(ROOT)/venv
 AGVS := .build/virtual-agvs
 IN_VENV := . $(ROOT)/setup.sh &&
 
-.PHONY: build demo test lint format benchmark clean
+.PHONY: build demo test sanitize lint format benchmark clean
 
 build: $(ROOT)/cmake/CMakeCache.txt
 	@echo "Building (the first time takes a minute or two; log: $(ROOT)/build.log)"
@@ -28,6 +28,26 @@ demo: build
 
 test: lint build $(if $(shell command -v npm),$(AGVS)/installed)
 	$(IN_VENV) pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+SANITIZED := $(CURDIR)/$(ROOT)/sanitize
+NATIVE_TESTS := $(patsubst %,test/unit/test_%.py,anytime first_plans footprints moves paper_search \
+  seconds verifier) test/regression
+
+# Python is not built with the sanitizers, so their runtime is preloaded, and with it the C++ one,
+# whose exceptions it wraps. Python frees little at exit, so leaks are not looked for.
+# A report ends the process, and would be lost with the output that pytest captures by default.
+sanitize: $(ROOT)/setup.sh
+	@mkdir -p $(SANITIZED) && echo "Building with sanitizers (log: $(SANITIZED)/build.log)"
+	@$(IN_VENV) { cmake -S . -B $(SANITIZED)/cmake -DBUILD_TESTING=OFF -DSANITIZE=ON \
+	    -DCMAKE_INSTALL_PREFIX="$$VIRTUAL_ENV" -DPython3_EXECUTABLE="$$VIRTUAL_ENV/bin/python" \
+	  && cmake --build $(SANITIZED)/cmake --target _native --parallel "$$(nproc)"; \
+	  } > $(SANITIZED)/build.log 2>&1 || { tail -n 40 $(SANITIZED)/build.log; exit 1; }
+	@rm -rf $(SANITIZED)/mapf_local_ros && cp -r mapf_local_ros $(SANITIZED) \
+	  && cp $(SANITIZED)/cmake/_native.*.so $(SANITIZED)/mapf_local_ros
+	$(IN_VENV) PYTHONPATH="$(SANITIZED):$$PYTHONPATH" \
+	  LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+	  ASAN_OPTIONS=detect_leaks=0:handle_abort=1 UBSAN_OPTIONS=print_stacktrace=1 \
+	  pytest --capture=sys $(NATIVE_TESTS) $(ARGS)
 
 lint: $(ROOT)/setup.sh
 	$(IN_VENV) ruff check . && ruff format --check .
