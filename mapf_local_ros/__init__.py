@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from mapf_local_ros.api import Solution, improve, solve, verify
-from mapf_local_ros.checking import LayoutReport, check
+from mapf_local_ros.checking import Conflict, Guarantee, LayoutReport, LongCorridor, check
 from mapf_local_ros.execution.goals import Code, Goal, GoalStatus, Status
 from mapf_local_ros.formats.fleet_file import load_fleet, save_fleet
 from mapf_local_ros.formats.layout_file import save_layout
@@ -12,6 +12,7 @@ from mapf_local_ros.formats.networkx_graph import from_networkx
 from mapf_local_ros.formats.plan_file import load_plan, save_plan
 from mapf_local_ros.formats.run_file import load_run, save_run
 from mapf_local_ros.formats.scenario_file import load_scenario, save_scenario
+from mapf_local_ros.improve.anytime import Progress
 from mapf_local_ros.improve.distances import (
     inf_distance,
     max_min_distance,
@@ -31,7 +32,8 @@ from mapf_local_ros.model.errors import (
 from mapf_local_ros.model.layout import Lane, Layout, Node, Station, Zone
 from mapf_local_ros.model.plan import Plan
 from mapf_local_ros.model.problem import Agv
-from mapf_local_ros.sim.run import Contact, Run
+from mapf_local_ros.model.schedule import TimedVisit
+from mapf_local_ros.sim.run import Contact, Outcome, Run
 from mapf_local_ros.sim.scenario import Event, Scenario, ScenarioAgv, ScenarioGoal
 from mapf_local_ros.simulation import simulate
 from mapf_local_ros.topics import path_topic, route_topic
@@ -52,20 +54,25 @@ else:
 __all__ = [
     "Agv",
     "Code",
+    "Conflict",
     "Contact",
     "Conversion",
     "Event",
     "Goal",
     "GoalStatus",
+    "Guarantee",
     "InfeasibleError",
     "InputError",
     "InvalidPlanError",
     "Lane",
     "Layout",
     "LayoutReport",
+    "LongCorridor",
     "MapfError",
     "Node",
+    "Outcome",
     "Plan",
+    "Progress",
     "Run",
     "Scenario",
     "ScenarioAgv",
@@ -76,6 +83,7 @@ __all__ = [
     "Station",
     "Status",
     "Stop",
+    "TimedVisit",
     "UndecidedError",
     "Zone",
     "check",

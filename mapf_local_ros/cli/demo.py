@@ -15,7 +15,7 @@ from pathlib import Path
 
 import yaml
 
-from mapf_local_ros.cli.layouts import add_layout_flags, open_layout
+from mapf_local_ros.cli.inputs import add_layout_flags, open_layout
 from mapf_local_ros.cli.nodes import needing_ros, stop_on_signals
 from mapf_local_ros.cli.search import AddCommand
 from mapf_local_ros.execution.settings import TrafficSettings

@@ -6,7 +6,7 @@ import time
 from argparse import Namespace
 
 from mapf_local_ros import api
-from mapf_local_ros.cli.layouts import (
+from mapf_local_ros.cli.inputs import (
     add_fleet_flags,
     add_footprint_flag,
     add_layout_flags,

@@ -5,7 +5,7 @@ import sys
 from argparse import Namespace
 from dataclasses import replace
 
-from mapf_local_ros.cli.layouts import add_layout_flags, open_layout
+from mapf_local_ros.cli.inputs import add_layout_flags, open_layout
 from mapf_local_ros.cli.search import (
     AddCommand,
     add_search_flags,
@@ -53,7 +53,8 @@ def _run(flags: Namespace) -> int:
         )
         if flags.output:
             save_run(flags.output, run)
-    for goal, status, message, _ in run.goals:
+    for outcome in run.goals:
+        goal, status, message = outcome.goal, outcome.status, outcome.message
         if status is not Status.REACHED:
             why = f": {message}" if message else ""
             print(f"goal {goal.id!r} to {goal.node!r} {status.value}{why}", file=sys.stderr)

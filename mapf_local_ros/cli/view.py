@@ -3,7 +3,7 @@
 from argparse import Namespace
 from pathlib import Path
 
-from mapf_local_ros.cli.layouts import (
+from mapf_local_ros.cli.inputs import (
     add_fleet_flags,
     add_layout_flags,
     fleet_if_given,

@@ -14,7 +14,7 @@ from mapf_local_ros.execution.site import Site
 from mapf_local_ros.execution.visit_order import Track, VisitOrder
 from mapf_local_ros.model.errors import InputError
 from mapf_local_ros.model.geometry import Place, ends_of
-from mapf_local_ros.model.limits import MAX_AGVS
+from mapf_local_ros.model.limits import MAX_AGVS, too_many
 from mapf_local_ros.model.tours import TourMove
 
 STARTING_SECONDS = 10.0  # in which a new AGV may be driving for the coordinator before this one
@@ -49,7 +49,7 @@ class Traffic:
                 return  # it was sent before the AGV left
             self._removed.pop(state.agv, None)
             if len(self.followers) == MAX_AGVS:
-                raise InputError(f"ignored AGV {state.agv!r}: {MAX_AGVS:,} AGVs are the limit")
+                raise InputError(f"ignored AGV {state.agv!r}: {too_many(MAX_AGVS, 'AGVs')}")
             follower = self.followers[state.agv] = Follower(state.agv, self._settings, now)
             self._started = min(self._started, now)
             early = now < self._started + STARTING_SECONDS or state.agv in self._awaited

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from mapf_local_ros.formats import (
@@ -61,7 +62,8 @@ READERS = (
 )
 
 
-class Conversion(NamedTuple):
+@dataclass(frozen=True)
+class Conversion:
     layout: Layout
     format: str
     notes: list[str]

@@ -136,17 +136,17 @@ def _content(run: Run) -> dict[str, Any]:
         "nearest": round(run.nearest, 3) if run.nearest < math.inf else None,
         "goals": [
             {
-                "id": goal.id,
-                "agv": goal.agv,
-                "node": goal.node,
-                "dwell": goal.dwell,
-                "replace": goal.replace,
-                "sent": round(run.sent.get(goal.id, 0.0), DIGITS),
-                "status": status.value,
-                "message": message,
-                "time": round(time, DIGITS),
+                "id": each.goal.id,
+                "agv": each.goal.agv,
+                "node": each.goal.node,
+                "dwell": each.goal.dwell,
+                "replace": each.goal.replace,
+                "sent": round(run.sent.get(each.goal.id, 0.0), DIGITS),
+                "status": each.status.value,
+                "message": each.message,
+                "time": round(each.time, DIGITS),
             }
-            for goal, status, message, time in run.goals
+            for each in run.goals
         ],
         "events": [*map(event_record, run.events)],
         "visits": schedule_content(run.visits, DIGITS),

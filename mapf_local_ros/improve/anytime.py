@@ -7,7 +7,6 @@ import random
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -35,7 +34,8 @@ MEMORY = 0.5  # of a method's rate of gain, from one turn to the next
 LEAST_POLISH = 30 * MILLISECOND
 
 
-class Progress(NamedTuple):
+@dataclass(frozen=True)
+class Progress:
     """Sent after each turn that improved the plan or a bound."""
 
     method: str

@@ -1,5 +1,6 @@
 """Serves `set_lanes` and `remove_agv`."""
 
+from collections.abc import Callable
 from typing import TypeVar
 
 from mapf_local_ros.execution.coordinator import Coordinator
@@ -14,8 +15,14 @@ Answer = TypeVar("Answer", SetLanes.Response, RemoveAgv.Response)
 
 class FleetServices:
     def __init__(
-        self, runtime: Runtime, clock: SmoothClock, coordinator: Coordinator, keeper: Keeper
+        self,
+        runtime: Runtime,
+        clock: SmoothClock,
+        coordinator: Coordinator,
+        keeper: Keeper,
+        on_closures: Callable[[], None],
     ) -> None:
+        self._on_closures = on_closures
         self._log = runtime.log
         self._clock = clock
         self._coordinator = coordinator
@@ -31,6 +38,7 @@ class FleetServices:
             answer.code = answer.UNKNOWN_LANE if self._coordinator.layout else answer.NO_LAYOUT
             answer.message = str(error)
             return answer
+        self._on_closures()  # before the answer, after which the caller may ask improve_plan
         closed = sum(closed for _, closed in changes)
         return self._stored(answer, f"closed {closed} lanes and opened {len(changes) - closed}")
 

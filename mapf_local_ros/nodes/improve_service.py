@@ -13,7 +13,7 @@ from mapf_local_ros import api
 from mapf_local_ros.improve.options import SearchOptions
 from mapf_local_ros.model.errors import InputError, InvalidPlanError, ItemError
 from mapf_local_ros.model.layout import Layout
-from mapf_local_ros.model.limits import MAX_AGVS, MAX_LANES, MAX_NODES
+from mapf_local_ros.model.limits import MAX_AGVS, MAX_LANES, MAX_NODES, too_many
 from mapf_local_ros.model.rules import Rules
 from mapf_local_ros.model.verifier import implied_problem
 from mapf_local_ros.nodes.background import Background
@@ -33,7 +33,6 @@ class ImproveService:
     def __init__(
         self,
         runtime: Runtime,
-        name: str,
         settings: Settings,
         own_layout: Callable[[], Layout | None],
     ) -> None:
@@ -44,7 +43,7 @@ class ImproveService:
         # In the default group, a callback that is waiting would hold up all the others.
         runtime.node.create_service(
             ImprovePlan,
-            name,
+            "improve_plan",
             self._serve,
             qos_profile=QoSProfile(depth=MAX_UNREAD),
             callback_group=ReentrantCallbackGroup(),
@@ -55,22 +54,21 @@ class ImproveService:
             return Response(code=Response.TOO_LARGE, message=excess)
         if len(self._background) >= MAX_REQUESTS:
             return Response(code=Response.BUSY, message=f"{MAX_REQUESTS} requests are under way")
-        own_layout = self._own_layout()
-        job = await self._background.run(lambda: self._answer(request, own_layout))
+        job = await self._background.run(lambda: self._answer(request))
         try:
             return job.result()
         except Exception as error:  # one request must not take the planner down
             self._runtime.log.error(traceback.format_exc())
             return Response(code=Response.INTERNAL_ERROR, message=repr(error))
 
-    def _answer(self, request: ImprovePlan.Request, layout: Layout | None) -> Response:
+    def _answer(self, request: ImprovePlan.Request) -> Response:
         try:
             options = self._options(request.options)
         except InputError as error:
             return Response(code=Response.INVALID_OPTIONS, message=f"options: {error}")
         try:
-            if request.layout.nodes or request.layout.lanes:
-                layout = layout_from_msg(request.layout)
+            brings_one = request.layout.nodes or request.layout.lanes
+            layout = layout_from_msg(request.layout) if brings_one else self._own_layout()
         except InputError as error:
             return Response(code=Response.INVALID_LAYOUT, message=f"layout.{error}")
         if layout is None:
@@ -123,5 +121,5 @@ def _excess(request: ImprovePlan.Request) -> str:
         ("AGVs", len(request.paths), MAX_AGVS),
         ("AGVs times steps", len(request.paths) * steps, MAX_POSITIONS),
     )
-    faults = (f"{what} may be {most:,} at most" for what, size, most in sizes if size > most)
+    faults = (too_many(most, what) for what, size, most in sizes if size > most)
     return next(faults, "")

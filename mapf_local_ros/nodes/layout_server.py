@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import mapf_local_ros.msg as msg
-from mapf_local_ros.formats.layouts import convert
-from mapf_local_ros.nodes.conversions import layout_to_msg, time_to_msg
+from mapf_local_ros.formats.layouts import load_layout
+from mapf_local_ros.nodes.conversions import layout_to_msg
 from mapf_local_ros.nodes.parameters import GIVEN, Parameters, between, declare, parameter
 from mapf_local_ros.nodes.runtime import LATEST, Runtime
 
@@ -25,11 +25,8 @@ def start(runtime: Runtime) -> None:
         None if settings.graph < 0 else settings.graph,
         settings.vehicle_type or None,
     )
-    layout, _, notes, _ = convert(settings.layout_file, graph=graph, vehicle_type=vehicle_type)
-    for note in notes:
-        runtime.log.warning(note)
+    layout = load_layout(settings.layout_file, graph=graph, vehicle_type=vehicle_type)
     message = layout_to_msg(layout)
-    message.header.frame_id = settings.frame_id
-    message.header.stamp = time_to_msg(runtime.now())
+    message.header = runtime.header(settings.frame_id)
     runtime.node.create_publisher(msg.Layout, "layout", LATEST).publish(message)
     runtime.log.info(f"published {len(layout.nodes)} nodes and {len(layout.lanes)} lanes")

@@ -15,7 +15,7 @@ from mapf_local_ros.nodes import conversions
 from mapf_local_ros.nodes.clock import SmoothClock
 from mapf_local_ros.nodes.fleet_services import FleetServices
 from mapf_local_ros.nodes.goal_inbox import GoalInbox
-from mapf_local_ros.nodes.improve_service import ImproveService
+from mapf_local_ros.nodes.improver import Improver
 from mapf_local_ros.nodes.keeper import Keeper
 from mapf_local_ros.nodes.parameters import declare
 from mapf_local_ros.nodes.planner_health import PlannerHealth
@@ -28,7 +28,6 @@ from mapf_local_ros.nodes.subscriptions import subscribe_to_layout
 
 TICK_SECONDS = 0.02
 SWITCH_SECONDS = 0.0005
-GOALS_PER_TICK = 25
 STATUSES_PER_UPDATE = 50
 
 
@@ -57,18 +56,15 @@ class Planner:
             )
         self._planning = Planning(runtime, self._clock, coordinator, settings, self._publish_plan)
         self._health = PlannerHealth(runtime, coordinator, self._keeper)
-        self._routes = RoutePublishers(runtime, settings.path_spacing)
+        self._routes = RoutePublishers(runtime, settings.path_spacing, lambda: coordinator.fleet)
         self._plans = node.create_publisher(msg.FleetPlan, "fleet_plan", LATEST)
         self._statuses = node.create_publisher(msg.GoalStatus, "goal_status", HISTORY)
         self._closures = node.create_publisher(msg.ClosedLanes, "closed_lanes", LATEST)
         self._goals = GoalInbox(runtime, self._publish_status)
         subscribe_to_layout(runtime, self._on_layout)
         runtime.subscribe_in_batches(msg.FleetState, "fleet_state", STATES, self._on_states)
-        FleetServices(runtime, self._clock, coordinator, self._keeper)
-        # Unpacking a large request takes long, and is done by the thread that spins its node.
-        with runtime.beside("improver") as improver:
-            service = node.resolve_service_name("improve_plan")
-            ImproveService(improver, service, settings, lambda: coordinator.layout)
+        FleetServices(runtime, self._clock, coordinator, self._keeper, self._publish_closures)
+        Improver(runtime, settings)
         runtime.every(TICK_SECONDS, self._tick)
         # Releases wait while the collector walks the imported modules, or a search has the GIL.
         gc.freeze()
@@ -96,7 +92,7 @@ class Planner:
 
     def _tick(self) -> None:
         coordinator = self._coordinator
-        for item in self._goals.take(0 if self._keeper.backlog else GOALS_PER_TICK):
+        for item in () if self._keeper.backlog else self._goals.take():
             if isinstance(item, Goal):
                 coordinator.add_goal(item, busy=self._keeper.fault)
             else:
@@ -104,8 +100,10 @@ class Planner:
         self._update()
         self._planning.poll()
         self._health.update()
-        self._routes.keep_only(coordinator.fleet)
-        if (layout := coordinator.layout) and layout is not self._closures_of:
+        self._publish_closures()
+
+    def _publish_closures(self) -> None:
+        if (layout := self._coordinator.layout) and layout is not self._closures_of:
             self._closures_of = layout
             message = msg.ClosedLanes(header=self._runtime.header(self._frame_id))
             message.lanes = conversions.lanes_to_msg(layout.closed_lanes, closed=True)

@@ -2,14 +2,12 @@
 
 import math
 import time
-from collections.abc import Collection
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection
 from functools import lru_cache
 from itertools import pairwise
 
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
-from rclpy.publisher import Publisher
 from std_msgs.msg import Header
 
 import mapf_local_ros.msg as msg
@@ -20,49 +18,63 @@ from mapf_local_ros.nodes.runtime import Runtime
 from mapf_local_ros.topics import path_topic, route_topic
 
 MOST_POSES = 500  # on one lane
+LOOK_SECONDS = 0.5
 LINGER_SECONDS = 60.0  # for which the last route of an AGV that has left can still be had
 
 
-@dataclass
 class _Outlet:
-    route: Publisher
-    path: Publisher
-    needed_at: float = field(default_factory=time.monotonic)
-    shown: object = None
-    """What the last path was made from."""
+    def __init__(self, runtime: Runtime, agv: str, spacing: float) -> None:
+        self.needed_at = time.monotonic()
+        self.routes = runtime.one_of_many_publishers(msg.Route, route_topic(agv))
+        self.paths = runtime.one_of_many_publishers(Path, path_topic(agv))
+        self._spacing = spacing
+        self._latest: tuple[Route, Header] | None = None
+        self._shown: object = None  # what the last path was made from
+
+    def publish(self, route: Route, header: Header, offset: float) -> None:
+        message = route_to_msg(route, offset)
+        message.header = header
+        self.routes.publish(message)
+        self._latest = route, header
+        self.show_path()
+
+    def show_path(self) -> None:
+        """Paths are slow to send, so the first waits for a reader. None may then go stale."""
+        if self._latest and (self._shown or self.paths.get_subscription_count()):
+            route, header = self._latest
+            released = route.id, route.waypoints[0].sequence, route.released, route.halt
+            if self._shown != released:  # a new forecast is no reason to interrupt a controller
+                self._shown = released
+                self.paths.publish(path_of(route, header, self._spacing))
 
 
 class RoutePublishers:
-    def __init__(self, runtime: Runtime, spacing: float) -> None:
+    def __init__(
+        self, runtime: Runtime, spacing: float, fleet: Callable[[], Collection[str]]
+    ) -> None:
         self._runtime = runtime
         self._spacing = spacing
+        self._fleet = fleet
         self._outlets: dict[str, _Outlet] = {}
+        runtime.every(LOOK_SECONDS, self._look)
 
     def publish(self, route: Route, header: Header, offset: float) -> None:
-        outlet = self._outlets.get(route.agv) or self._open(route.agv)
-        message = route_to_msg(route, offset)
-        message.header = header
-        outlet.route.publish(message)
-        released = route.id, route.waypoints[0].sequence, route.released, route.halt
-        if outlet.shown != released:  # a new forecast is no reason to interrupt a controller
-            outlet.shown = released
-            outlet.path.publish(path_of(route, header, self._spacing))
+        """`offset` turns the route's times into ROS time."""
+        if (agv := route.agv) not in self._outlets:
+            self._outlets[agv] = _Outlet(self._runtime, agv, self._spacing)
+            self._runtime.log.info(f"AGV {agv!r} joined; its route is on {route_topic(agv)}")
+        self._outlets[agv].publish(route, header, offset)
 
-    def keep_only(self, fleet: Collection[str]) -> None:
-        now = time.monotonic()
+    def _look(self) -> None:
+        now, fleet = time.monotonic(), self._fleet()
         for agv, outlet in list(self._outlets.items()):
+            outlet.show_path()
             if agv in fleet:
                 outlet.needed_at = now
             elif now > outlet.needed_at + LINGER_SECONDS:
-                self._runtime.node.destroy_publisher(outlet.route)
-                self._runtime.node.destroy_publisher(outlet.path)
+                self._runtime.node.destroy_publisher(outlet.routes)
+                self._runtime.node.destroy_publisher(outlet.paths)
                 del self._outlets[agv]
-
-    def _open(self, agv: str) -> _Outlet:
-        make, topic = self._runtime.one_of_many_publishers, route_topic(agv)
-        self._outlets[agv] = _Outlet(make(msg.Route, topic), make(Path, path_topic(agv)))
-        self._runtime.log.info(f"AGV {agv!r} joined; its route is on {topic}")
-        return self._outlets[agv]
 
 
 def path_of(route: Route, header: Header, spacing: float) -> Path:

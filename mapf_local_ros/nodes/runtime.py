@@ -1,5 +1,6 @@
 """Starts, spins and stops a node."""
 
+import logging
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -38,8 +39,9 @@ POLL_SECONDS = 0.1  # how soon a stop is noticed
 class Runtime:
     """A node, and its process's wish to stop."""
 
-    def __init__(self, node: Node, stopping: threading.Event) -> None:
+    def __init__(self, node: Node, arguments: Sequence[str], stopping: threading.Event) -> None:
         self.node = node
+        self.arguments = arguments
         self.log = node.get_logger()
         self.stopping = stopping
         self.exit_status = 0
@@ -84,23 +86,6 @@ class Runtime:
 
         subscription = self.node.create_subscription(kind, topic, take, qos)
 
-    @contextmanager
-    def beside(self, suffix: str) -> Iterator["Runtime"]:
-        """A second node, which spins on a thread of its own once it has been set up."""
-        node = rclpy.create_node(
-            f"{self.node.get_name()}_{suffix}",
-            namespace=self.node.get_namespace(),
-            use_global_arguments=False,  # which would give it this node's name
-            start_parameter_services=False,
-        )
-        other = Runtime(node, self.stopping)
-        self.cleanups.callback(node.destroy_node)
-        self.cleanups.enter_context(other.cleanups)
-        yield other
-        thread = threading.Thread(target=other.spin)
-        thread.start()
-        self.cleanups.callback(thread.join)
-
     def finish(self, exit_status: int) -> None:
         self.exit_status = exit_status
         self.stopping.set()
@@ -109,6 +94,17 @@ class Runtime:
         while not self.stopping.is_set():
             self._executor.spin_once(timeout_sec=POLL_SECONDS)
         return self.exit_status
+
+
+class _RosLog(logging.Handler):
+    """For the warnings of file readers."""
+
+    def __init__(self, node: Node) -> None:
+        super().__init__()
+        self._log = node.get_logger()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._log.warning(record.getMessage())
 
 
 @contextmanager
@@ -122,7 +118,10 @@ def open_node(name: str, arguments: Sequence[str], stopping: threading.Event) ->
         except Exception as error:  # rclpy's errors for bad arguments share no narrower base
             raise InputError(f"{name} cannot start: {' '.join(str(error).split())}") from error
         stack.callback(node.destroy_node)
-        runtime = Runtime(node, stopping)
+        runtime = Runtime(node, arguments, stopping)
+        logger, handler = logging.getLogger("mapf_local_ros"), _RosLog(node)
+        logger.addHandler(handler)
+        stack.callback(logger.removeHandler, handler)
         stack.enter_context(runtime.cleanups)
         stack.callback(stopping.set)
         yield runtime

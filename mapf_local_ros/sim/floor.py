@@ -80,7 +80,8 @@ class Floor:
 
     def note(self, news: GoalStatus) -> None:
         if goal := self.open_goals.get(news.goal.id):
-            if self._outcomes[goal.id][1:3] != (news.status, news.message):
+            last = self._outcomes[goal.id]
+            if (last.status, last.message) != (news.status, news.message):
                 self._outcomes[goal.id] = Outcome(goal, news.status, news.message, self.time)
             if news.status.is_final:
                 del self.open_goals[goal.id]

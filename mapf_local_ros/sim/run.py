@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from mapf_local_ros.execution.goals import Goal, Status
 from mapf_local_ros.model.errors import ItemError
@@ -12,7 +11,8 @@ from mapf_local_ros.model.schedule import Schedule
 from mapf_local_ros.sim.scenario import AGV_EVENTS, LANE_EVENTS, Event
 
 
-class Outcome(NamedTuple):
+@dataclass(frozen=True)
+class Outcome:
     """A goal's last status, and since when it has had it."""
 
     goal: Goal

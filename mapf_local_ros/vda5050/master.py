@@ -6,7 +6,7 @@ from mapf_local_ros.execution.routes import AgvState, Route
 from mapf_local_ros.formats.document import Field
 from mapf_local_ros.model.errors import InputError
 from mapf_local_ros.model.layout import Layout
-from mapf_local_ros.model.limits import MAX_AGVS
+from mapf_local_ros.model.limits import MAX_AGVS, too_many
 from mapf_local_ros.vda5050 import incoming
 from mapf_local_ros.vda5050.maps import Maps
 from mapf_local_ros.vda5050.topics import Name, Topics, check_level
@@ -110,7 +110,7 @@ class MasterControl:
     def _vehicle(self, name: Name) -> Vehicle:
         if name not in self._vehicles:
             if len(self._vehicles) == MAX_AGVS:
-                raise InputError(f"{MAX_AGVS:,} vehicles are the limit")
+                raise InputError(too_many(MAX_AGVS, "vehicles"))
             agv = str(name) if self._id_with_manufacturer else name.serial
             self._vehicles[name] = Vehicle(name, agv, self._settings)
             self.agvs.setdefault(agv, []).append(self._vehicles[name])

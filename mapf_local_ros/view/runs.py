@@ -67,7 +67,8 @@ def _journey(
     waiting = periods[State.WAITING] = [] if run.goals else [(0.0, visits[-1].arrive)]
     working = periods[State.WORKING] = []
     free = 0.0
-    for goal, status, _, time in goals:
+    for outcome in goals:
+        goal, status, time = outcome.goal, outcome.status, outcome.time
         nodes, end = floor.layout.nodes_named(goal.node), time if status.is_final else duration
         start = min(end, max(free, run.sent.get(goal.id, 0.0)))
         node = nodes[0] if nodes else None
@@ -127,7 +128,8 @@ def _events(layout: Layout, run: Run) -> Iterator[Json]:
         text = f"Contact: {' and '.join(map(named, contact.agvs))} {how} near {named(contact.node)}"
         first, other = contact.agvs
         yield entry(contact.time, text, first, True) | {"mark": "Contact", "other": other}
-    for goal, status, message, time in run.goals:
+    for outcome in run.goals:
+        goal, status, message, time = outcome.goal, outcome.status, outcome.message, outcome.time
         who, where = named(goal.agv), named(goal.node)
         if status is Status.CANCELLED:
             yield entry(time, f"The trip of {who} to {where} is cancelled", goal.agv)

@@ -1,3 +1,7 @@
+import os
+import signal
+from pathlib import Path
+
 import pytest
 
 from mapf_local_ros import msg, verify
@@ -128,3 +132,20 @@ def test_an_empty_layout_stands_for_the_planners_own(system):
     asked = ImprovePlan.Request(paths=[msg.AgvPath(agv_id="a", nodes=["S0", "S0", "S1"])])
     system.until(lambda: system.call(client, asked).code != CODES.NO_LAYOUT)
     assert system.call(client, asked).paths[0].nodes == ["S0", "S1"]
+    system.fleet_client().close_lanes(("S0", "S1"))
+    assert "step 2" in system.call(client, asked).message
+
+
+def test_the_process_of_improve_plan_is_started_again_and_dies_with_the_planner(system):
+    def children():
+        planner = system.processes["planner"].pid
+        return Path(f"/proc/{planner}/task/{planner}/children").read_text().split()
+
+    system.start("planner")
+    [first] = system.until(children)
+    os.kill(int(first), signal.SIGKILL)
+    [second] = system.until(lambda: set(children()) - {first})
+    assert system.call(system.client(ImprovePlan, "improve_plan"), request("AAB")).makespan == 1
+    system.kill("planner")
+    stat = Path(f"/proc/{second}/stat")
+    system.until(lambda: not stat.exists() or ") Z " in stat.read_text())

@@ -134,7 +134,8 @@ def test_what_names_no_vehicle_type_in_lif_is_for_every_one(tmp_path):
         for item in part["nodes"] + part["edges"]:
             item.update({key: [] for key in item if key.startswith("vehicleType")})
     (tmp_path / "file").write_text(json.dumps(document))
-    layout, _, notes, _ = convert(tmp_path / "file")
+    conversion = convert(tmp_path / "file")
+    layout, notes = conversion.layout, conversion.notes
     assert (len(layout.nodes), len(layout.lanes)) == (3, 3)
     assert "edges that name no vehicle type are taken to be for every one" in notes
     assert "edges for other vehicle types (1)" in read("plant.lif.json").notes[-1]
@@ -209,7 +210,8 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, name, encoding):
 @pytest.mark.parametrize("name", NAMES)
 @pytest.mark.parametrize("output", ["out.yaml", "out.json"])
 def test_our_format_keeps_all_that_was_read(tmp_path, name, output):
-    layout, _, _, agvs = convert(FOLDER / name, tmp_path / output, **CHOICES.get(name, {}))
+    conversion = convert(FOLDER / name, tmp_path / output, **CHOICES.get(name, {}))
+    layout, agvs = conversion.layout, conversion.agvs
     assert convert(tmp_path / output) == (layout, "mapf_local_ros", [], agvs)
 
 

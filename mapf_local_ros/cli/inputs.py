@@ -1,0 +1,35 @@
+"""What the commands that read a layout or a fleet share."""
+
+from argparse import ArgumentParser, Namespace
+
+from mapf_local_ros.formats.files import FileName
+from mapf_local_ros.formats.fleet_file import load_fleet
+from mapf_local_ros.formats.layouts import load_layout
+from mapf_local_ros.model.errors import InputError
+from mapf_local_ros.model.layout import Layout
+from mapf_local_ros.model.problem import Agv
+
+
+def add_layout_flags(command: ArgumentParser) -> None:
+    command.add_argument("--graph", type=int, metavar="N", help="which of an Open-RMF building's")
+    command.add_argument("--vehicle-type", metavar="T", help="which of a LIF file's")
+
+
+def add_footprint_flag(command: ArgumentParser) -> None:
+    about = "the least distance between AGV centres (default: 0, which makes them points)"
+    command.add_argument("--footprint", type=float, default=0.0, metavar="M", help=about)
+
+
+def open_layout(file: FileName, flags: Namespace) -> Layout:
+    return load_layout(file, graph=flags.graph, vehicle_type=flags.vehicle_type)
+
+
+def add_fleet_flags(command: ArgumentParser, about: str) -> None:
+    command.add_argument("--fleet", metavar="FILE", help=about)
+    command.add_argument("--agvs", type=int, metavar="N", help="only the fleet's first N AGVs")
+
+
+def fleet_if_given(flags: Namespace, layout: Layout) -> list[Agv] | None:
+    if flags.agvs is not None and not flags.fleet:
+        raise InputError("--agvs counts the AGVs of a fleet file; give --fleet too")
+    return load_fleet(flags.fleet, layout, flags.agvs) if flags.fleet else None
