@@ -25,7 +25,7 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see {self.prog} --help)")
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
+def make_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="mapf-local",
         description="Plans and drives fleets of AGVs on directed lane graphs.",
@@ -39,10 +39,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     layouts.add_commands(commands.add_parser)
     view.add_command(commands.add_parser)
     nodes.add_command(commands.add_parser)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        options = parser.parse_args(arguments)
+        options = make_parser().parse_args(arguments)
         status: int = options.run(options)
         sys.stdout.flush()
     except MapfError as error:

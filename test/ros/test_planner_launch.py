@@ -25,6 +25,7 @@ def generate_test_description():
         params_file=str(parameters),
         namespace="hall_2",
         use_sim_time="true",
+        store_file="none",
     )
 
 
