@@ -159,7 +159,7 @@ def _write_inputs(folder: Path, layout: Layout, agvs: list[Agv], flags: Namespac
     save_layout(folder / "layout.json", layout)
     save_fleet(folder / "fleet.json", agvs)
     parameters = {
-        "layout_server": {"layout_file": "layout.json"},
+        "layout_server": {"layout_file": "layout.json", "rival_wait": 0.1},
         "planner": {
             "use_sim_time": True,
             "store_file": "none",

@@ -4,9 +4,12 @@ from dataclasses import dataclass
 
 import mapf_local_ros.msg as msg
 from mapf_local_ros.formats.layouts import load_layout
+from mapf_local_ros.model.errors import InputError
+from mapf_local_ros.model.layout import Layout
 from mapf_local_ros.nodes.conversions import layout_to_msg
 from mapf_local_ros.nodes.parameters import GIVEN, Parameters, between, declare, parameter
 from mapf_local_ros.nodes.runtime import LATEST, Runtime
+from mapf_local_ros.nodes.subscriptions import subscribe_to_layout
 
 
 @dataclass(frozen=True)
@@ -17,6 +20,7 @@ class Settings(Parameters):
     )
     vehicle_type: str = parameter("", "Which of a LIF file's; empty: its only one.")
     frame_id: str = parameter("map", "The frame of the layout's coordinates.", GIVEN)
+    rival_wait: float = parameter(2.0, "Seconds to listen for another layout.", between(0.1, 600))
 
 
 def start(runtime: Runtime) -> None:
@@ -28,5 +32,19 @@ def start(runtime: Runtime) -> None:
     layout = load_layout(settings.layout_file, graph=graph, vehicle_type=vehicle_type)
     message = layout_to_msg(layout)
     message.header = runtime.header(settings.frame_id)
-    runtime.node.create_publisher(msg.Layout, "layout", LATEST).publish(message)
-    runtime.log.info(f"published {len(layout.nodes)} nodes and {len(layout.lanes)} lanes")
+
+    def hear(other: Layout, _: str) -> None:
+        if other != layout and not wait.is_canceled():
+            raise InputError(
+                "another node already publishes a different layout in the namespace "
+                f"{runtime.node.get_namespace()}. To replace it, stop that one first"
+            )
+
+    def publish() -> None:
+        wait.cancel()
+        runtime.node.create_publisher(msg.Layout, "layout", LATEST).publish(message)
+        runtime.log.info(f"published {len(layout.nodes)} nodes and {len(layout.lanes)} lanes")
+
+    # A second launch by mistake must not change the floor under a running fleet.
+    subscribe_to_layout(runtime, hear)
+    wait = runtime.every(settings.rival_wait, publish)

@@ -14,6 +14,7 @@ from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy, qos_profile_sensor_data
 from rclpy.signals import SignalHandlerOptions
+from rclpy.timer import Timer
 from std_msgs.msg import Header
 
 from mapf_local_ros.model.errors import InputError
@@ -57,9 +58,9 @@ class Runtime:
     def header(self, frame_id: str = "") -> Header:
         return Header(stamp=self.node.get_clock().now().to_msg(), frame_id=frame_id)
 
-    def every(self, seconds: float, callback: Callable[[], None]) -> None:
+    def every(self, seconds: float, callback: Callable[[], None]) -> Timer:
         """A timer on the steady clock, so that it runs while simulated time stands still."""
-        self.node.create_timer(seconds, callback, clock=self._steady_clock)
+        return self.node.create_timer(seconds, callback, clock=self._steady_clock)
 
     def one_of_many_publishers(self, kind: type, topic: str) -> Publisher:
         """Without rclpy's handler of QoS events, which costs time at every spin."""

@@ -13,6 +13,7 @@ from mapf_local_ros import Code, Status, msg
 from mapf_local_ros.nodes.conversions import lanes_to_msg
 from mapf_local_ros.nodes.runtime import LATEST
 from mapf_local_ros.srv import SetLanes
+from support.problems import WAREHOUSE
 from support.shopfloor import FOOTPRINT, PLANT, Shopfloor
 
 PLANNER = {"footprint": FOOTPRINT, "time_limit": 0.1, "initial_plan_timeout": 2}
@@ -121,12 +122,23 @@ def test_clock_jumps_neither_shorten_a_dwell_nor_stop_the_fleet(system):
 )
 def test_a_second_planner_notices_and_releases_nothing(system, store, told):
     shop = working(system)
-    system.start("planner", log="second", store_file=store, **PLANNER | {"rival_wait": 2})
+    system.start("planner", log="second", store_file=store, **PLANNER | {"rival_wait": 20})
     assert system.exit_status("second") == 2
     [line] = system.log("second").splitlines()
     assert told in line
     shop.finish()
     assert len(planners_of(shop.routes)) == 1
+
+
+def test_a_second_layout_server_does_not_change_the_floor(system):
+    shop = working(system)
+    system.start("layout_server", log="second", layout_file=str(WAREHOUSE), rival_wait=20)
+    assert system.exit_status("second") == 2
+    assert "already publishes a different layout" in system.log("second")
+    shop.finish()
+    system.kill("layout_server")
+    system.start("layout_server", layout_file=str(WAREHOUSE))
+    assert "could be anywhere" in system.diagnosis("planner: AGVs", DiagnosticStatus.ERROR)[""]
 
 
 def test_a_planner_that_was_frozen_gives_way_to_the_one_that_replaced_it(system):
