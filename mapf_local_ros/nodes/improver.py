@@ -8,6 +8,7 @@ import pickle
 import subprocess
 import sys
 import threading
+import time
 from contextlib import suppress
 
 import mapf_local_ros.msg as msg
@@ -16,12 +17,13 @@ from mapf_local_ros.nodes.background import NICENESS
 from mapf_local_ros.nodes.conversions import lanes_from_msg
 from mapf_local_ros.nodes.improve_service import ImproveService
 from mapf_local_ros.nodes.planner_settings import Settings
-from mapf_local_ros.nodes.runtime import LATEST, Runtime, open_node
+from mapf_local_ros.nodes.runtime import LATEST, POLL_SECONDS, Runtime, open_node
 from mapf_local_ros.nodes.subscriptions import subscribe_to_layout
 
 NAMES = "layout", "closed_lanes", "improve_plan"
 WATCH_SECONDS = 2.0
 GRACE_SECONDS = 3.0
+DISCOVERY_SECONDS = 3.0  # in which the planner may have a layout that this process has yet to get
 
 
 class Improver:
@@ -60,12 +62,16 @@ class Improver:
 
 class PlannersLayout:
     def __init__(self, runtime: Runtime) -> None:
+        self._due = time.monotonic() + DISCOVERY_SECONDS
         self._given: Layout | None = None
         self._closed: tuple[Ends, ...] | None = None
         subscribe_to_layout(runtime, self._on_layout)
         runtime.node.create_subscription(msg.ClosedLanes, "closed_lanes", self._on_closures, LATEST)
 
     def __call__(self) -> Layout | None:
+        """Called on the thread of the searches."""
+        while (not self._given or self._closed is None) and time.monotonic() < self._due:
+            time.sleep(POLL_SECONDS)
         given, closed = self._given, self._closed
         if not given or closed is None:
             return None

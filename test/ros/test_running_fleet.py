@@ -25,7 +25,7 @@ def test_fleet_sim_plays_a_scenario_with_every_kind_of_event(system):
             Event(0, "close", ("E", "F")),
             Event(1, "cancel", "unwanted"),
             Event(1, "fail", "c"),
-            Event(1, "stall", "r", 25),
+            Event(1, "stall", "r", 80),
             Event(30, "place", "c", node="D"),
             Event(40, "leave", "c"),
             Event(41, "open", ("E", "F")),

@@ -8,6 +8,7 @@ import pytest
 
 from mapf_local_ros import (
     Agv,
+    Conversion,
     InputError,
     Lane,
     Node,
@@ -35,7 +36,8 @@ def places(layout):
 
 
 def test_an_rmf_building_is_scaled_flipped_and_joined_by_its_lift():
-    layout, _, notes, _ = read("building.yaml")
+    conversion = read("building.yaml")
+    layout, notes = conversion.layout, conversion.notes
     assert places(layout) == {
         "Süd": (2, -3, "ground"),
         "ground/3": (6, -3, "ground"),
@@ -76,7 +78,8 @@ def test_rmf_coordinates_of_other_kinds_become_metres(tmp_path, system, points, 
 
 
 def test_an_rmf_navigation_graph():
-    layout, _, notes, _ = read("nav_graph.yaml")
+    conversion = read("nav_graph.yaml")
+    layout, notes = conversion.layout, conversion.notes
     assert places(layout)["007"] == (4.5, 3, "upper")
     assert [(lane.id, lane.target, lane.max_speed) for lane in layout.lanes] == [
         ("0", "ground/1", 0.5),
@@ -90,7 +93,8 @@ def test_an_rmf_navigation_graph():
 
 
 def test_a_nav2_graph_keeps_only_absolute_speed_limits_and_warns_of_its_flaws():
-    layout, _, notes, _ = read("route.geojson")
+    conversion = read("route.geojson")
+    layout, notes = conversion.layout, conversion.notes
     assert layout.lanes == (Lane("0", "1", max_speed=0.5, id="7"), Lane("1", "0"))
     assert (places(layout)["1"], layout.nodes_named("Süd")) == ((4.5, 0, ""), ("0",))
     assert notes == [
@@ -212,7 +216,7 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, name, encoding):
 def test_our_format_keeps_all_that_was_read(tmp_path, name, output):
     conversion = convert(FOLDER / name, tmp_path / output, **CHOICES.get(name, {}))
     layout, agvs = conversion.layout, conversion.agvs
-    assert convert(tmp_path / output) == (layout, "mapf_local_ros", [], agvs)
+    assert convert(tmp_path / output) == Conversion(layout, "mapf_local_ros", [], agvs)
 
 
 def test_an_xml_file_may_declare_its_code_page(tmp_path):
