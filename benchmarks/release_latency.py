@@ -141,8 +141,11 @@ def flood(runtime: Runtime, layout: Layout, seconds: float) -> None:
     plan = solve(layout, random_fleet(layout, 100, 0), SearchOptions(improve="none"))
     request = ImprovePlan.Request(paths=plan_to_msg(plan))
     huge = ImprovePlan.Request(paths=[msg.AgvPath(agv_id="a", nodes=nodes * 4)] * 1000)
-    # Those for no node are taken and stored before they fail. Building a message is the slow part.
-    pattern = [msg.Goal(goal_id="########", agv_id=f"x{at}", node="none") for at in range(500)]
+    # Each is accepted and stored, and replaces the last. Building a message is the slow part.
+    pattern = [
+        msg.Goal(goal_id="########", agv_id=f"x{at % 100}", node=nodes[0], replace=True)
+        for at in range(500)
+    ]
     pieces = serialize_message(msg.Goals(goals=pattern)).split(b"########")
 
     def send() -> None:

@@ -41,7 +41,7 @@ def nodes(context: LaunchContext) -> list[Node]:
             output="screen",
             respawn=IfCondition(LaunchConfiguration("respawn")).evaluate(context),
             respawn_delay=1.0,
-            on_exit=end_on_bad_input,
+            on_exit=None if name == "visualizer" else end_on_bad_input,
         )
 
     rviz = IfCondition(LaunchConfiguration("rviz")).evaluate(context)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from mapf_local_ros.api import Solution, improve, solve, verify
 from mapf_local_ros.checking import Conflict, Guarantee, LayoutReport, LongCorridor, check
-from mapf_local_ros.execution.goals import Code, Goal, GoalStatus, Status
+from mapf_local_ros.execution.goals import Goal, GoalCode, GoalStatus, Status
 from mapf_local_ros.formats.fleet_file import load_fleet, save_fleet
 from mapf_local_ros.formats.layout_file import save_layout
 from mapf_local_ros.formats.layouts import Conversion, convert, load_layout
@@ -53,12 +53,12 @@ else:
 
 __all__ = [
     "Agv",
-    "Code",
     "Conflict",
     "Contact",
     "Conversion",
     "Event",
     "Goal",
+    "GoalCode",
     "GoalStatus",
     "Guarantee",
     "InfeasibleError",

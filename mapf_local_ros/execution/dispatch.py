@@ -25,7 +25,12 @@ class Dispatch:
         self._stops_dropped = False
 
     def add(self, goal: Goal, busy: str) -> None:
-        job = self.book.add(goal, self.traffic.followers if self.traffic else (), busy)
+        traffic, fault = self.traffic, ""
+        if traffic and not traffic.site.plant.nodes_named(goal.node):
+            fault = f"the layout has no node {goal.node!r}"
+        elif (not traffic or traffic.awaited) and goal.replace and self.book.queue(goal.agv):
+            busy = busy or "it cannot be checked yet, and would replace goals"
+        job = self.book.add(goal, traffic.followers if traffic else (), fault, busy)
         if not job or self._refuse_if_hopeless(job):
             return
         for other in list(self.book.queue(goal.agv))[:-1] if goal.replace else ():
@@ -154,7 +159,7 @@ class Dispatch:
         return GoalStatus(goal, Status.BLOCKED, "; ".join(causes), agvs, lanes), lasting
 
     def _refuse_if_hopeless(self, job: Job) -> bool:
-        if not self.traffic:
+        if not self.traffic or self.traffic.awaited:  # it may have been started on the wrong layout
             return False
         plant, goal = self.traffic.site.plant, job.goal
         track = self.traffic.order.tracks.get(goal.agv)

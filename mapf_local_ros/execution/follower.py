@@ -16,6 +16,7 @@ from mapf_local_ros.model.layout import Layout, Point
 from mapf_local_ros.model.limits import SPEED_RANGE
 
 SETTLE_SECONDS = 1.0  # for which an AGV must stand off its route before it gets a new one
+TAKING_SECONDS = 5.0  # in which a vehicle that stands takes a new route
 CREEP = 0.02  # metres
 CLOCK_RESET = 2.0  # seconds of old stamps that advance, which mean a clock that was set back
 TRAIL = 3  # nodes behind it, on which a pose is taken for a late message
@@ -60,7 +61,12 @@ class Follower:
         self.committed = 0
         """A waypoint that it has said it cannot stop short of."""
         self.dwell_since: tuple[object, float] | None = None
+        self.is_known = False
+        """Its states are sure to be of now, and not left over from before a restart."""
         self._settings = settings
+        self._first_heard: tuple[float, float] | None = None  # its stamp, and when
+        self._started_at = now
+        self._has_taken_route = False
         self._stamp = 0.0
         self._old_stamp: tuple[float, float] | None = None  # and when it came
         self._checked_on: Layout | None = None
@@ -92,6 +98,12 @@ class Follower:
                 return False
         self._stamp, self._old_stamp = state.stamp, None
         self.heard_at, self.failed = now, state.failed
+        first_stamp, first_at = self._first_heard = self._first_heard or (state.stamp, now)
+        if state.route_id and state.route_id == self.route_id:
+            self.is_known = self._has_taken_route = True
+        elif state.failed or state.driving or not state.node:  # so it may not take a route
+            goes_on = not state.stamp or state.stamp > first_stamp
+            self.is_known |= goes_on and now >= first_at + SETTLE_SECONDS
         if SPEED_RANGE[0] <= state.max_speed <= SPEED_RANGE[1]:
             self.progress.speed = state.max_speed
         if SPEED_RANGE[0] <= state.deceleration <= SPEED_RANGE[1]:
@@ -106,6 +118,7 @@ class Follower:
     def start(self, track: Track, route_id: str, now: float) -> None:
         self.track, self.route_id, self.version, self.committed = track, route_id, 0, 0
         self.stray = self.recall = self.dwell_since = None
+        self._started_at, self._has_taken_route = now, False
         self._trail.clear()
         self.progress.arrived_at = now
         self.progress.set_off(now)
@@ -113,6 +126,8 @@ class Follower:
     def follow(self, state: AgvState, layout: Layout, now: float) -> bool:
         """Records the progress. False if the state does not lie on the released route."""
         track = self.track
+        if self._has_left_route(state, now):
+            return False
         if not track or (sequence := self._sequence_of(state, track, layout)) is None:
             return False
         self.stray = None
@@ -234,6 +249,12 @@ class Follower:
         return Route(
             self.agv, self.route_id, self.version, tuple(waypoints), released + 1, recalled, halt
         )
+
+    def _has_left_route(self, state: AgvState, now: float) -> bool:
+        """For one of another coordinator. It never goes back to a route, so it needs a new one."""
+        maker, ours = (name.rpartition("-")[0] for name in (state.route_id, self.route_id))
+        has_had_time = self._has_taken_route or now > self._started_at + TAKING_SECONDS
+        return bool(state.node and state.route_id) and maker != ours and has_had_time
 
     def _sequence_of(self, state: AgvState, track: Track, layout: Layout) -> int | None:
         if not state.node:

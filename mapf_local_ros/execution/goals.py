@@ -29,7 +29,7 @@ class Status(Enum):
         return self in (Status.REACHED, Status.FAILED, Status.CANCELLED)
 
 
-class Code(Enum):
+class GoalCode(Enum):
     """Unless it was accepted, a goal is FAILED and not kept, so its id stays free."""
 
     ACCEPTED = "accepted"
@@ -60,7 +60,7 @@ class GoalStatus:
     message: str = ""
     blocked_by: tuple[str, ...] = ()
     closed_lanes: tuple[Ends, ...] = ()
-    code: Code = Code.ACCEPTED
+    code: GoalCode = GoalCode.ACCEPTED
 
 
 @dataclass(eq=False)
@@ -97,19 +97,23 @@ class GoalBook:
                 self._ended.append(news.goal.id)
             else:
                 self._enqueue(news.goal)
+        self._news.clear()
 
-    def add(self, goal: Goal, fleet: Collection[str], busy: str = "") -> Job | None:
+    def add(self, goal: Goal, fleet: Collection[str], fault: str, busy: str) -> Job | None:
         """Returns None for a goal that is refused, or known and so only answered."""
         known = self._statuses.get(goal.id)
         if known and known.goal == goal:
             self._news.append(known)
             return None
         if len(goal.id) + len(goal.agv) + len(goal.node) > LONGEST_NAMES:
-            code, cause = Code.TOO_LARGE, f"its names may have {LONGEST_NAMES:,} characters in all"
-        elif cause := goal.fault or ("another goal has this id" if known else ""):
-            code = Code.INVALID
+            code, cause = (
+                GoalCode.TOO_LARGE,
+                f"its names may have {LONGEST_NAMES:,} characters in all",
+            )
+        elif cause := goal.fault or ("another goal has this id" if known else fault):
+            code = GoalCode.INVALID
         elif cause := busy or self._lack_of_room(goal, fleet):
-            code = Code.BUSY
+            code = GoalCode.BUSY
         else:
             return self._enqueue(goal)
         self._news.append(GoalStatus(goal, Status.FAILED, cause, code=code))

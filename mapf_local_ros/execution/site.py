@@ -32,7 +32,7 @@ class Site:
     def with_changes(self, changes: Iterable[tuple[Ends, bool]]) -> "Site":
         closed = dict(self.closed)
         for number, (lane, shut) in enumerate(changes):
-            if lane not in self.plant.lane_between:
+            if lane not in self.plant.lane_between and (shut or lane not in closed):
                 raise ItemError(("lanes", number), f"no lane leads from {lane[0]!r} to {lane[1]!r}")
             closed[lane] = shut
         return self if closed == self.closed else Site(self.given, self.geometry, closed)

@@ -20,11 +20,12 @@ from mapf_local_ros.model.tours import TourMove
 STARTING_SECONDS = 10.0  # in which a new AGV may be driving for the coordinator before this one
 FORGET_SECONDS = 10.0  # of silence, from an id that has never named a place on the layout
 UNHEARD = Pin("has not reported since the planner started", frozenset(), lost=True)
+UNCONFIRMED = "has yet to show that its state is new, by taking its route"
 
 
 class Traffic:
     def __init__(self, site: Site, name: str, settings: TrafficSettings, awaited: set[str]) -> None:
-        """`awaited` drove for an earlier coordinator. Each leaves that set once it has a place."""
+        """`awaited` drove for an earlier coordinator. Each leaves it once its place is known."""
         self.site = site
         self.order = VisitOrder()
         self.followers: dict[str, Follower] = {}
@@ -32,7 +33,7 @@ class Traffic:
         self.outbox = Outbox(self.order, self.followers)
         self.lost: list[str] = []
         """AGVs that could be anywhere. Nothing is released while there is one."""
-        self._awaited = awaited
+        self.awaited = awaited
         self._name = name
         self._settings = settings
         self._route_numbers = itertools.count(1)
@@ -52,7 +53,7 @@ class Traffic:
                 raise InputError(f"ignored AGV {state.agv!r}: {too_many(MAX_AGVS, 'AGVs')}")
             follower = self.followers[state.agv] = Follower(state.agv, self._settings, now)
             self._started = min(self._started, now)
-            early = now < self._started + STARTING_SECONDS or state.agv in self._awaited
+            early = now < self._started + STARTING_SECONDS or state.agv in self.awaited
             follower.may_be_under_way = early and not state.node
         if not follower.hear(state, now):
             return
@@ -88,11 +89,15 @@ class Traffic:
             stranger = not follower.track and not follower.former and not follower.claims
             if stranger and now > follower.heard_at + FORGET_SECONDS:
                 del self.followers[agv], pins[agv]
-        for agv in sorted(self._awaited):
+        for agv in sorted(self.awaited):
             if agv not in self.followers:
                 pins[agv] = UNHEARD
-            elif agv not in pins or not pins[agv].lost:
-                self._awaited.remove(agv)
+            elif agv in pins and pins[agv].lost:
+                continue
+            elif self.followers[agv].is_known:
+                self.awaited.remove(agv)
+            else:
+                pins[agv] = pins.get(agv, UNHEARD)._replace(cause=UNCONFIRMED, lost=True)
         self.lost = [agv for agv, pin in pins.items() if pin.lost]
 
         if self.site is not self.obstacles.site or pins != self.obstacles.pins:

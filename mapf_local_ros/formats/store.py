@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from mapf_local_ros.execution.coordinator import Memory
-from mapf_local_ros.execution.goals import REMEMBERED_GOALS, Code, Goal, GoalStatus, Status
+from mapf_local_ros.execution.goals import REMEMBERED_GOALS, Goal, GoalCode, GoalStatus, Status
 from mapf_local_ros.formats.files import FileName
 from mapf_local_ros.model.errors import InputError
 from mapf_local_ros.model.layout import Ends
@@ -35,6 +35,8 @@ class Store:
     def __init__(self, file: FileName | None) -> None:
         """Without a file, it lasts as long as the process."""
         self._file = file
+        if file and Path(file).is_file() and Path(file).stat().st_size == 1:
+            raise self._unopened(ValueError("it has one byte"))  # which SQLite takes for none
         try:
             self._database = sqlite3.connect(Path(file).absolute() if file else ":memory:", 0)
         except sqlite3.Error as error:
@@ -57,7 +59,7 @@ class Store:
         """For the next save(). Only that a goal was accepted, and how it ended, are kept."""
         for news in statuses:
             name, ended = news.goal.id, news.status.is_final
-            if news.code is Code.ACCEPTED and self._has_ended.get(name) != ended:
+            if news.code is GoalCode.ACCEPTED and self._has_ended.get(name) != ended:
                 self._has_ended[name] = ended
                 self._unsaved.pop(name, None)
                 self._unsaved[name] = news

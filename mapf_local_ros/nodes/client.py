@@ -12,7 +12,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import QoSProfile
 
 import mapf_local_ros.msg as msg
-from mapf_local_ros.execution.goals import Code, Goal, GoalStatus
+from mapf_local_ros.execution.goals import Goal, GoalCode, GoalStatus
 from mapf_local_ros.model.errors import InputError, ServiceError
 from mapf_local_ros.model.layout import Ends, Layout
 from mapf_local_ros.model.plan import Plan
@@ -145,7 +145,7 @@ class FleetClient:
     def _on_status(self, message: msg.GoalStatus) -> None:
         news = conversions.status_from_msg(message)
         ours = self._goals.get(news.goal.id) == news.goal
-        if ours and news.code is not Code.BUSY and not self._has_ended(news.goal):
+        if ours and news.code is not GoalCode.BUSY and not self._has_ended(news.goal):
             self._statuses[news.goal.id] = news
 
     def _ask(

@@ -9,7 +9,7 @@ from geometry_msgs.msg import Point, Pose, Quaternion
 
 import mapf_local_ros.msg as msg
 from mapf_local_ros.api import Solution
-from mapf_local_ros.execution.goals import Code, Goal, GoalStatus, Status
+from mapf_local_ros.execution.goals import Goal, GoalCode, GoalStatus, Status
 from mapf_local_ros.execution.routes import AgvState, Route, Waypoint
 from mapf_local_ros.model.errors import InvalidPlanError
 from mapf_local_ros.model.layout import Ends, Lane, Layout, Node, Station, Zone
@@ -248,7 +248,7 @@ def status_to_msg(status: GoalStatus) -> msg.GoalStatus:
 
 def status_from_msg(status: msg.GoalStatus) -> GoalStatus:
     statuses = {getattr(msg.GoalStatus, each.name): each for each in Status}
-    codes = {getattr(msg.GoalStatus, each.name): each for each in Code}
+    codes = {getattr(msg.GoalStatus, each.name): each for each in GoalCode}
     return GoalStatus(
         goal_from_msg(status.goal),
         statuses[status.status],

@@ -9,7 +9,7 @@ from dataclasses import replace
 from rclpy.serialization import deserialize_message
 
 import mapf_local_ros.msg as msg
-from mapf_local_ros.execution.goals import Code, Goal, GoalStatus, Status
+from mapf_local_ros.execution.goals import Goal, GoalCode, GoalStatus, Status
 from mapf_local_ros.nodes.conversions import goal_from_msg
 from mapf_local_ros.nodes.runtime import EVENTS, Runtime
 
@@ -49,9 +49,9 @@ class GoalInbox:
 
     def _receive(self, data: bytes) -> None:
         if len(data) > MOST_BYTES:
-            self._drop(Code.TOO_LARGE, f"a message may have {MOST_BYTES:,} bytes at most")
+            self._drop(GoalCode.TOO_LARGE, f"a message may have {MOST_BYTES:,} bytes at most")
         elif self._bytes + len(data) > MOST_WAITING_BYTES:
-            self._drop(Code.BUSY, "too many are waiting")
+            self._drop(GoalCode.BUSY, "too many are waiting")
         else:
             self._messages.append(data)
             self._bytes += len(data)
@@ -61,17 +61,17 @@ class GoalInbox:
         try:
             message = deserialize_message(data, msg.Goals)
         except RuntimeError:
-            self._drop(Code.INVALID, "it cannot be read")
+            self._drop(GoalCode.INVALID, "it cannot be read")
             return
         if len(message.goals) + len(message.cancel) > MOST_ITEMS:
-            self._drop(Code.TOO_LARGE, f"a message may name {MOST_ITEMS:,} goals at most")
+            self._drop(GoalCode.TOO_LARGE, f"a message may name {MOST_ITEMS:,} goals at most")
             self._credit -= MOST_ITEMS  # for the time that unpacking it took
             return
         goals = map(goal_from_msg, message.goals)
         self._items += (goal if goal.id else replace(goal, id=uuid.uuid4().hex) for goal in goals)
         self._items += message.cancel
 
-    def _drop(self, code: Code, cause: str) -> None:
+    def _drop(self, code: GoalCode, cause: str) -> None:
         text = f"dropped a message of goals: {cause}"
         self._log.warning(text, throttle_duration_sec=5.0)
         self._refuse(GoalStatus(Goal("", "", ""), Status.FAILED, text, code=code))

@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 from mapf_local_ros.execution.coordinator import Coordinator
-from mapf_local_ros.execution.goals import Code, Goal, GoalStatus
+from mapf_local_ros.execution.goals import Goal, GoalCode, GoalStatus
 from mapf_local_ros.formats.store import Store
 from mapf_local_ros.model.errors import InputError
 from mapf_local_ros.nodes.runtime import Runtime
@@ -23,7 +23,8 @@ class Keeper:
         self._retry_at = 0.0
         self._unsaved: dict[Goal, GoalStatus] = {}
         self._ready: list[GoalStatus] = []
-        self.file = None if store_file == NO_STORE else store_file or _default_file(runtime)
+        named = store_file and str(Path(store_file).expanduser())
+        self.file = None if named == NO_STORE else named or _default_file(runtime)
         self._store = Store(self.file)
         runtime.cleanups.callback(self._store.close)
         coordinator.restore(self._store.memory)
@@ -36,8 +37,8 @@ class Keeper:
         if not self.fault or time.monotonic() >= self._retry_at:
             self._write()
         if self.fault:
-            self._ready += (each for each in news if each.code is not Code.ACCEPTED)
-            self._unsaved |= {each.goal: each for each in news if each.code is Code.ACCEPTED}
+            self._ready += (each for each in news if each.code is not GoalCode.ACCEPTED)
+            self._unsaved |= {each.goal: each for each in news if each.code is GoalCode.ACCEPTED}
         else:
             self._ready += (*self._unsaved.values(), *news)
             self._unsaved.clear()

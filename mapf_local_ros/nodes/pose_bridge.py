@@ -1,5 +1,6 @@
 """Reports on `fleet_state` for vehicles that publish only odometry or a pose."""
 
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -7,7 +8,7 @@ from geometry_msgs.msg import Pose, PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
 from rclpy.exceptions import InvalidTopicNameException
 from rclpy.node import Node
-from rclpy.qos import QoSProfile
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.subscription import Subscription
 from rclpy.validate_topic_name import validate_topic_name
 
@@ -33,6 +34,7 @@ KINDS = {
     "geometry_msgs/msg/PoseWithCovarianceStamped": PoseWithCovarianceStamped,
 }
 LOOK_SECONDS = 0.5  # between looks at who publishes
+SILENT_SECONDS = 2.0  # after which a pose that is not latched is no longer repeated
 
 
 @dataclass(frozen=True)
@@ -56,10 +58,11 @@ class Source:
         self._topic = runtime.node.resolve_topic_name(topic)
         self._subscription: Subscription | None = None
         self._offer: object = None
+        self._latched, self._heard_at = False, 0.0
         self.look()
 
     def look(self) -> None:
-        """AMCL says nothing while a robot stands, so a pose holds as long as its publisher does."""
+        """AMCL says nothing while a robot stands, so a latched pose lasts as its publisher does."""
         found = self._node.get_publishers_info_by_topic(self._topic)
         usable = [each for each in found if each.topic_type in KINDS]
         offer = sorted(bytes(each.endpoint_gid) for each in usable)
@@ -75,10 +78,13 @@ class Source:
                     reliability=max(each.qos_profile.reliability for each in usable),
                     durability=max(each.qos_profile.durability for each in usable),
                 )
+                self._latched = qos.durability == DurabilityPolicy.TRANSIENT_LOCAL
                 kind = KINDS[usable[-1].topic_type]
                 self._subscription = self._node.create_subscription(
                     kind, self._topic, self._take, qos
                 )
+        if not self._latched and time.monotonic() > self._heard_at + SILENT_SECONDS:
+            self.pose = None
         if found and not usable:
             self.trouble = (
                 f"has {found[0].topic_type} on {self._topic}, and not {' or '.join(KINDS)}"
@@ -88,6 +94,7 @@ class Source:
 
     def _take(self, message: Odometry | PoseStamped | PoseWithCovarianceStamped) -> None:
         self.pose = message.pose if isinstance(message, PoseStamped) else message.pose.pose
+        self._heard_at = time.monotonic()
         self.frame_id, self.trouble = message.header.frame_id.lstrip("/"), ""
 
 

@@ -8,12 +8,13 @@ from mapf_local_ros.model.errors import InputError
 from mapf_local_ros.nodes.runtime import EVENTS, Runtime
 
 BEATS_PER_WAIT = 10
+BEAT_SECONDS = 0.1  # at most, as another planner may wait less than this one
 
 
 class Rivals:
     """The ROS graph cannot tell, as it shows a killed node for a while. Heartbeats can.
 
-    Of two planners that hear each other, neither releases, and the one with less right ends.
+    Of two active planners that hear each other, neither releases, and the one with less right ends.
     """
 
     def __init__(
@@ -30,7 +31,7 @@ class Rivals:
         self._subscription = self._node.create_subscription(
             msg.Heartbeat, "planner_heartbeat", self._hear, EVENTS
         )
-        runtime.every(wait / BEATS_PER_WAIT, self._beat)
+        runtime.every(min(BEAT_SECONDS, wait / BEATS_PER_WAIT), self._beat)
 
     @property
     def doubt(self) -> str:
@@ -56,7 +57,8 @@ class Rivals:
     def _hear(self, beat: msg.Heartbeat) -> None:
         if beat.planner_id == self._own.planner_id:
             return
-        self._quiet_since = time.monotonic()
+        if beat.active or not self._own.active:  # one that only listens will give way
+            self._quiet_since = time.monotonic()
         if _right(beat) > _right(self._own):
             raise InputError(
                 f"another planner is running in the namespace {self._node.get_namespace()}, so "

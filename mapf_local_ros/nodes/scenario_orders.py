@@ -6,7 +6,7 @@ from dataclasses import replace
 from rclpy.task import Future
 
 import mapf_local_ros.msg as msg
-from mapf_local_ros.execution.goals import Code, Goal, Status
+from mapf_local_ros.execution.goals import Goal, GoalCode, Status
 from mapf_local_ros.nodes import conversions
 from mapf_local_ros.nodes.runtime import EVENTS, HISTORY, Runtime
 from mapf_local_ros.sim.floor import Floor
@@ -83,7 +83,11 @@ class ScenarioOrders:
     def _on_status(self, message: msg.GoalStatus) -> None:
         news = conversions.status_from_msg(message)
         name = news.goal.id.removeprefix(self._prefix)
-        if name != news.goal.id and name in self._floor.open_goals and news.code is not Code.BUSY:
+        if (
+            name != news.goal.id
+            and name in self._floor.open_goals
+            and news.code is not GoalCode.BUSY
+        ):
             self._answered.add(name)
             self._floor.note(replace(news, goal=self._floor.open_goals[name]))
             if news.status is Status.FAILED:

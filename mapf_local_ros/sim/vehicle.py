@@ -102,7 +102,7 @@ class Vehicle:
             here = [self.node, self.target] if self.target else [self.node]
             if route.id in self._former_routes or way[: len(here)] != here:
                 return
-            if self.is_under_way and not self._halted:
+            if self.is_under_way and not self._halted and not self.agv.pose_only:
                 return
             self._former_routes.append(self.route_id)
             self.route_id, self._waypoint = route.id, route.waypoints[0].sequence

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from mapf_local_ros import Event, Status
+from mapf_local_ros import Event, Goal, Status
+from mapf_local_ros.execution.routes import Route, Waypoint
 from support.running import Plant, agv, drawn
 
 TWO_ROWS = drawn("ABCDEF GHIJKL", "A-B-C-D-E-F-L-K-J-I-H-G-A")
@@ -58,6 +59,38 @@ def test_after_a_power_cut_an_agv_between_two_nodes_keeps_both():
         plant.until(plant.floor.time + 0.1)
     for vehicle in plant.vehicles.values():
         vehicle.restart()
+    assert plant.restart().finish().all_reached()
+
+
+def test_one_old_state_does_not_end_the_wait_for_an_agv():
+    plant = Plant(TWO_ROWS, "AC L", [Event(4.5, "silence", "a", 60)]).until(0)
+    old = plant.vehicles["a"].state
+    plant.until(5).restart().coordinator.add_goal(Goal("on", "l", "B"))
+    plant.coordinator.report(old, 5)
+    assert plant.until(60).news("on").blocked_by == ("a",)
+    assert plant.finish().all_reached()
+
+
+def test_a_vehicle_that_takes_another_planners_route_gets_a_new_one():
+    plant = Plant(TWO_ROWS, "A").until(1)
+    plant.floor.deliver(Route("a", "other-1", 1, (Waypoint(0, "A", 0, 0),), 1))
+    plant.until(2).coordinator.add_goal(Goal("on", "a", "C"))
+    assert plant.until(20).status("on") is Status.REACHED
+
+
+def test_a_paused_robot_with_only_a_pose_drops_what_the_old_planner_released():
+    agvs = [agv("AF", pose_only=True), agv("ED")]
+    plant = Plant(TWO_ROWS, agvs, [Event(3.5, "stall", "a", 20)], release_ahead=6)
+    old = plant.until(4).vehicles["a"].route_id
+    assert plant.restart().until(10).vehicles["a"].route_id != old
+    assert plant.finish().all_reached()
+
+
+def test_a_start_on_the_wrong_layout_fails_no_goal():
+    plant = Plant(TWO_ROWS, "AF", [Event(0, "close", ("K", "L"))]).until(1)
+    plant.layout = drawn("XY", "X-Y")
+    plant.restart().until(200).coordinator.set_lanes([(("K", "L"), False)])
+    plant.layout = TWO_ROWS
     assert plant.restart().finish().all_reached()
 
 

@@ -9,7 +9,7 @@ from itertools import pairwise
 import pytest
 from diagnostic_msgs.msg import DiagnosticStatus
 
-from mapf_local_ros import Code, Status, msg
+from mapf_local_ros import GoalCode, Status, msg
 from mapf_local_ros.nodes.conversions import lanes_to_msg
 from mapf_local_ros.nodes.runtime import LATEST
 from mapf_local_ros.srv import SetLanes
@@ -109,11 +109,11 @@ def test_clock_jumps_neither_shorten_a_dwell_nor_stop_the_fleet(system):
     shop.finish()
     goal, vehicle = shop.send("a", "G", dwell=5), shop.floor.vehicles["a"]
     system.until(lambda: vehicle.node == "G")
-    for jump in -300, 3600, -3000:
+    for jump in -300, 3600, 3600, -7000:
         shop.clock_offset += jump
-        shop.idle(0.3)
+        shop.idle(0.2)
     system.until(lambda: goal in shop.endings())
-    assert shop.floor.time - vehicle.visits[-1].arrive > 3.9  # a jump counts for a second at most
+    assert shop.floor.time - vehicle.visits[-1].arrive > 2.9  # a jump counts for a second at most
 
 
 @pytest.mark.parametrize(
@@ -171,7 +171,9 @@ def test_a_full_disk_holds_the_fleet_and_refuses_goals_until_there_is_room(syste
         "store: the store cannot" in system.diagnosis("planner: store", DiagnosticStatus.ERROR)[""]
     )
     before, goal = stored.read_bytes(), shop.send("a", "G")
-    system.until(lambda: (goal, Code.BUSY) in [(each.goal.id, each.code) for each in shop.statuses])
+    system.until(
+        lambda: (goal, GoalCode.BUSY) in [(each.goal.id, each.code) for each in shop.statuses]
+    )
     system.until(lambda: shop.floor.is_still)
     driven = shop.lanes_driven()
     shop.idle(1.5)

@@ -4,12 +4,12 @@ from contextlib import closing, suppress
 
 import pytest
 
-from mapf_local_ros import Code, Goal, GoalStatus, InputError, Status
+from mapf_local_ros import Goal, GoalCode, GoalStatus, InputError, Status
 from mapf_local_ros.execution import goals
 from mapf_local_ros.execution.coordinator import Coordinator, Memory
 from mapf_local_ros.formats import store as store_module
 from mapf_local_ros.formats.store import Store
-from support.problems import ROOT
+from support.problems import ROOT, layout_of
 
 ODD = "'); DROP TABLE goals; -- ü"
 FIRST, SECOND, THIRD = Goal("007", "a", "A", 1.5), Goal(ODD, ODD, ODD), Goal("3", "a", "B", 0, True)
@@ -30,7 +30,7 @@ def file(tmp_path):
         store.note(GoalStatus(goal, Status.QUEUED) for goal in (FIRST, SECOND, THIRD))
         store.save([("B", "C")], ["gone"])
         store.note([GoalStatus(FIRST, Status.ACTIVE), MEMORY.goals[2]])
-        store.note([GoalStatus(Goal("007", "b", "B"), Status.FAILED, code=Code.INVALID)])
+        store.note([GoalStatus(Goal("007", "b", "B"), Status.FAILED, code=GoalCode.INVALID)])
         store.save(MEMORY.closures, MEMORY.agvs)
     return tmp_path / "planner.sqlite"
 
@@ -85,6 +85,7 @@ def run(script):
         (run("UPDATE goals SET dwell = -1"), "is damaged .goal '007': dwell"),
         (run("UPDATE agvs SET id = x'ff'"), "is damaged .* is not text"),
         (lambda file: file.write_text("nodes: []\n"), "is damaged .file is not a database"),
+        (lambda file: file.write_bytes(b"S"), "is damaged"),
         (lambda file: file.write_bytes(file.read_bytes()[:6000]), "is damaged"),
     ],
 )
@@ -141,6 +142,12 @@ def test_goals_past_the_limits_are_refused_with_a_code_and_leave_no_trace(monkey
     assert [code(name, "a") for name in "123"] == ["ACCEPTED", "ACCEPTED", "BUSY"]
     assert [code("4", "b"), code("5", "c"), code("6", "b")] == ["ACCEPTED", "BUSY", "ACCEPTED"]
     assert [code("7", "b", "A" * 1000), code("1", "b")] == ["TOO_LARGE", "INVALID"]
-    assert [code("8", "a", replace=True), code("3", "a")] == ["ACCEPTED", "ACCEPTED"]
+    assert code("8", "a", replace=True) == "BUSY"  # as nothing shows yet that its node exists
+    coordinator.set_layout(layout_of("A-B"))
+    assert [code("8", "a", "Z", replace=True), code("8", "a", replace=True)] == [
+        "INVALID",
+        "ACCEPTED",
+    ]
+    assert code("3", "a") == "ACCEPTED"
     monkeypatch.setattr(goals, "LONGEST_QUEUE", 9)
     assert (code("9", "a"), coordinator.open_goals) == ("BUSY", 4)
