@@ -84,6 +84,11 @@ class Follower:
         return self._settings.release_ahead / 4 + self.progress.braking_seconds
 
     @property
+    def _has_no_old_path(self) -> bool:
+        """A vehicle with only a pose follows its last path until it is given another."""
+        return bool(self.track or (self.stray and not self.stray.sighting.spot))
+
+    @property
     def claims(self) -> frozenset[Place]:
         """Where it may be, other than on its route."""
         stray = self.stray
@@ -101,7 +106,8 @@ class Follower:
         first_stamp, first_at = self._first_heard = self._first_heard or (state.stamp, now)
         if state.route_id and state.route_id == self.route_id:
             self.is_known = self._has_taken_route = True
-        elif state.failed or state.driving or not state.node:  # so it may not take a route
+        elif state.failed or state.driving or (not state.node and self._has_no_old_path):
+            # It may never confirm a route, so a second of new states must do.
             goes_on = not state.stamp or state.stamp > first_stamp
             self.is_known |= goes_on and now >= first_at + SETTLE_SECONDS
         if SPEED_RANGE[0] <= state.max_speed <= SPEED_RANGE[1]:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from mapf_local_ros.execution.routes import AgvState, Route, Waypoint
+from mapf_local_ros.execution.settings import TrafficSettings
 from mapf_local_ros.model.layout import Layout, Point
 from mapf_local_ros.model.schedule import TimedVisit
 from mapf_local_ros.sim.scenario import ScenarioAgv
@@ -99,6 +100,8 @@ class Vehicle:
         """Ignores an old version, and a new route that does not begin where the vehicle is."""
         if route.id != self.route_id:
             way = [waypoint.node for waypoint in route.waypoints[: route.released]]
+            if (self.agv.pose_only or not self.route_id) and route.id not in self._former_routes:
+                self._pull_in(way)
             here = [self.node, self.target] if self.target else [self.node]
             if route.id in self._former_routes or way[: len(here)] != here:
                 return
@@ -154,6 +157,14 @@ class Vehicle:
             point = (self._time, *self.position)
             if not self.track or math.dist(self.track[-1], point) > INSTANT:
                 self.track.append(point)
+
+    def _pull_in(self, way: list[str]) -> None:
+        """By its pose it may be taken for on a node that it has just left, or not quite reached."""
+        if not way or not self.target or way[:2] == [self.node, self.target]:
+            return
+        spot, tolerance = self._plant.position(way[0]), TrafficSettings.position_tolerance
+        if spot and self.position and math.dist(spot, self.position) <= tolerance:
+            self.place(way[0])
 
     def _ahead(self) -> Iterator[_Stretch]:
         node, sequence = self.node, self._waypoint + 1

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import pytest
+
 from mapf_local_ros import Event, Goal, Status
 from mapf_local_ros.execution.routes import Route, Waypoint
 from support.running import Plant, agv, drawn
@@ -83,6 +85,17 @@ def test_a_paused_robot_with_only_a_pose_drops_what_the_old_planner_released():
     plant = Plant(TWO_ROWS, agvs, [Event(3.5, "stall", "a", 20)], release_ahead=6)
     old = plant.until(4).vehicles["a"].route_id
     assert plant.restart().until(10).vehicles["a"].route_id != old
+    assert plant.finish().all_reached()
+
+
+@pytest.mark.parametrize("at_the_end", [False, True])
+def test_so_does_one_that_is_within_the_tolerance_of_a_node(at_the_end):
+    plant = Plant(TWO_ROWS, [agv("AF", pose_only=True)]).until(0)
+    vehicle = plant.vehicles["a"]
+    while (vehicle.node, vehicle.share > 0.9) != ("B", at_the_end) or not vehicle.share:
+        plant.until(plant.floor.time + 0.1)
+    vehicle.stalled_until, old = plant.floor.time + 10, vehicle.route_id
+    assert plant.restart().until(plant.floor.time + 5).vehicles["a"].route_id != old
     assert plant.finish().all_reached()
 
 
