@@ -13,7 +13,7 @@ from support.shopfloor import FOOTPRINT, PLANT, Shopfloor
 
 def test_the_fleet_finishes_its_work_during_floods_of_goals_and_of_improve_plan(system):
     system.start_planner(PLANT, footprint=FOOTPRINT, max_time_limit=600, memory_limit=2000)
-    shop = Shopfloor(system).start_work()
+    shop = Shopfloor(system)
     statuses = system.collect(msg.GoalStatus, "goal_status", EVENTS)
     goals, improver = (
         system.publisher(msg.Goals, "goals"),
@@ -50,6 +50,7 @@ def test_the_fleet_finishes_its_work_during_floods_of_goals_and_of_improve_plan(
             goals.publish(junk(200, 300))
             calls.append(improver.call_async(endless))
 
+    shop.start_work()
     timer, driven = system.node.create_timer(0.1, flood), shop.lanes_driven()
     system.until(shop.has_been_everywhere)
     assert shop.lanes_driven() > driven + 20
