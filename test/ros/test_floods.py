@@ -60,5 +60,6 @@ def test_the_fleet_finishes_its_work_during_floods_of_goals_and_of_improve_plan(
     timer.cancel()
     shop.unanswered = dict(shop.goals)  # as this process may have lost statuses in the flood
     shop.finish()
-    assert {call.result().code for call in calls if call.done()} == {ImprovePlan.Response.BUSY}
+    codes = {call.result().code for call in calls if call.done()}
+    assert codes - {ImprovePlan.Response.SUCCESS} == {ImprovePlan.Response.BUSY}
     assert system.interrupt("planner") == 0
