@@ -28,7 +28,7 @@ def test_adapters_arrive_with_a_replaced_first_planner(system):
     system.start_example("send_goals", "AGV 1=C", "agv2=F", "--namespace", system.namespace)
     assert system.exit_status("send_goals") == 0
     assert system.log("send_goals").split("\n") == ["AGV 1 reached C ", "agv2 reached F ", ""]
-    assert plans
+    assert system.until(plans.copy)[-1].initial_makespan >= 2
     assert "invalid plan" not in system.log("planner")
     for name in "initial_plan_server", "agv2":
         assert (system.interrupt(name), system.log(name)) == (0, "")
