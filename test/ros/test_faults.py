@@ -43,8 +43,9 @@ def test_a_planner_that_is_killed_goes_on_with_its_goals_and_closures(system):
         system.start("planner", **PLANNER)
         system.says("planner", "goes on from")
         shop.drive(8)
-    shop.finish()
+    system.until(shop.has_been_everywhere)
     assert (len(planners_of(shop.routes)), set(shop.endings().values())) == (3, {1})
+    shop.finish()
     for agv, vehicle in shop.floor.vehicles.items():
         assert ("F", "I") not in pairwise(each.node for each in vehicle.visits[lanes_before[agv] :])
     closed = system.until(system.collect(msg.ClosedLanes, "closed_lanes", LATEST).copy)[-1]

@@ -58,7 +58,6 @@ def test_the_fleet_finishes_its_work_during_floods_of_goals_and_of_improve_plan(
     assert "200 AGVs have goals and have not reported" in busy
     system.until(lambda: any("too many are waiting" in text for _, text in answers()))
     timer.cancel()
-    shop.unanswered = dict(shop.goals)  # as this process may have lost statuses in the flood
     shop.finish()
     codes = {call.result().code for call in calls if call.done()}
     assert codes - {ImprovePlan.Response.SUCCESS} == {ImprovePlan.Response.BUSY}

@@ -18,7 +18,7 @@ FOOTPRINT = 1.0
 
 
 class Shopfloor:
-    """Each goal is sent until it is answered, and never again."""
+    """Each goal is sent until it is answered, and not again until all have been driven to."""
 
     def __init__(self, probe, speed=9.0, publish_clock=False):
         self.probe = probe
@@ -85,9 +85,12 @@ class Shopfloor:
 
     def finish(self):
         """Nothing touched, and each goal was reached, in its order."""
+        self.probe.until(lambda: self.has_been_everywhere() and self.floor.is_still)
+        self.idle(0.5)
+        # An ending may go unheard at a kill or in a flood. Asking earlier would hide a lost goal.
+        self.unanswered = {name: self.goals[name] for name in self.goals - self.endings().keys()}
         self.probe.until(lambda: self.endings().keys() >= self.goals.keys())
         assert not self.floor.watch.contacts
-        assert self.has_been_everywhere()
 
     def has_been_everywhere(self):
         ways = {agv: (each.node for each in it.visits) for agv, it in self.floor.vehicles.items()}
