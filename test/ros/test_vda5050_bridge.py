@@ -1,6 +1,7 @@
 """The bridge between real DDS and a real Mosquitto, with the virtual AGVs of vda-5050-lib."""
 
 import json
+import math
 import subprocess
 from itertools import pairwise
 
@@ -107,7 +108,7 @@ def test_each_mishap_of_a_vehicle_is_told_and_outlasted(system, plant):
             system.until(lambda: agvs.where("AGV-A") == (7, -2))
         place, goal = agvs.where("AGV-A"), fleet.send_goal("AGV-A", node)
         assert told in system.diagnosis("vda5050_bridge: AGVs", DiagnosticStatus.WARN)["AGV-A"]
-        assert agvs.where("AGV-A") == place
+        assert math.dist(agvs.where("AGV-A"), place) < 1  # the first sample may be a tick old
         agvs.befall("AGV-A", mishap, off)
         plant.reaches(goal)
 
