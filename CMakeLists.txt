@@ -22,8 +22,9 @@ include(cmake/ros_wheels.cmake)
 execute_process(COMMAND "${Python3_EXECUTABLE}" -m pybind11 --cmakedir
   OUTPUT_VARIABLE pybind11_hint OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
 find_package(pybind11 CONFIG REQUIRED HINTS "${pybind11_hint}")
-file(GLOB native_sources CONFIGURE_DEPENDS native/*.cpp)
+file(GLOB_RECURSE native_sources CONFIGURE_DEPENDS native/*.cpp)
 pybind11_add_module(_native NO_EXTRAS ${native_sources})
+target_include_directories(_native PRIVATE native)
 target_compile_features(_native PRIVATE cxx_std_17)
 target_compile_options(_native PRIVATE -Wall -Wextra)
 

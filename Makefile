@@ -12,6 +12,7 @@ else
 endif
 VENV := $(ROOT)/venv
 AGVS := .build/virtual-agvs
+NATIVE := $(wildcard native/*.?pp native/*/*.?pp)
 IN_VENV := . $(ROOT)/setup.sh &&
 
 .PHONY: build demo test sanitize lint format benchmark clean
@@ -30,8 +31,7 @@ test: lint build $(if $(shell command -v npm),$(AGVS)/installed)
 	$(IN_VENV) pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 SANITIZED := $(CURDIR)/$(ROOT)/sanitize
-NATIVE_TESTS := $(patsubst %,test/unit/test_%.py,anytime first_plans footprints moves paper_search \
-  seconds verifier) test/regression
+NATIVE_TESTS := test/model test/planning test/regression
 
 # Python is not built with the sanitizers, so their runtime is preloaded, and with it the C++ one,
 # whose exceptions it wraps. Python frees little at exit, so leaks are not looked for.
@@ -51,11 +51,11 @@ sanitize: $(ROOT)/setup.sh
 
 lint: $(ROOT)/setup.sh
 	$(IN_VENV) ruff check . && ruff format --check .
-	$(IN_VENV) clang-format --dry-run --Werror native/*
+	$(IN_VENV) clang-format --dry-run --Werror $(NATIVE)
 	$(IN_VENV) mypy
 
 format: $(ROOT)/setup.sh
-	$(IN_VENV) ruff format . && clang-format -i native/* && ruff check --fix .
+	$(IN_VENV) ruff format . && clang-format -i $(NATIVE) && ruff check --fix .
 
 benchmark: build
 	$(IN_VENV) python benchmarks/paper_experiments.py --plots $(ROOT) $(ARGS)

@@ -11,12 +11,12 @@ from typing import NamedTuple
 from families import blocks
 
 from mapf_local_ros import SearchOptions, load_layout
-from mapf_local_ros.improve.anytime import Anytime, methods_for
-from mapf_local_ros.improve.method import Context
-from mapf_local_ros.improve.options import OBJECTIVES
-from mapf_local_ros.initial.driver import first_plan
 from mapf_local_ros.model.problem import Problem
-from mapf_local_ros.sim.scenario import random_fleet
+from mapf_local_ros.model.scenario import random_fleet
+from mapf_local_ros.planning.improve.anytime import Anytime, methods_for
+from mapf_local_ros.planning.improve.method import Context
+from mapf_local_ros.planning.improve.options import OBJECTIVES
+from mapf_local_ros.planning.initial.driver import first_plan
 
 BLOCKS = ((10, 6), (20, 10), (50, 20), (10, 8), (14, 11), (20, 16))  # nodes, AGVs; 6 of each
 NOTHING = "nothing"

@@ -7,11 +7,11 @@ from contextlib import suppress
 import networkx as nx
 
 from mapf_local_ros import Agv, InfeasibleError, Lane, Layout, Node, UndecidedError
-from mapf_local_ros.initial.rule_based import plan_by_rules
-from mapf_local_ros.initial.sequential import plan_sequentially
 from mapf_local_ros.model.budget import Budget
 from mapf_local_ros.model.problem import Problem
 from mapf_local_ros.model.rules import Rules
+from mapf_local_ros.planning.initial.rule_based import plan_by_rules
+from mapf_local_ros.planning.initial.sequential import plan_sequentially
 
 
 def random_arcs(nodes: int, agvs: int, seed: int) -> Problem:

@@ -6,8 +6,8 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 
 from mapf_local_ros import SearchOptions, load_fleet, load_layout, solve
-from mapf_local_ros.improve.options import OBJECTIVES
-from mapf_local_ros.sim.scenario import random_fleet
+from mapf_local_ros.model.scenario import random_fleet
+from mapf_local_ros.planning.improve.options import OBJECTIVES
 
 LIMITS = (0.1, 0.3, 1, 3, 10)
 

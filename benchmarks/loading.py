@@ -13,7 +13,7 @@ import networkx as nx
 import yaml
 
 from mapf_local_ros import Layout, from_networkx, load_layout
-from mapf_local_ros.formats.layout_file import layout_text
+from mapf_local_ros.formats.files.layout_file import layout_text
 from mapf_local_ros.model.geometry import Geometry
 
 WIDTH = 100

@@ -5,8 +5,8 @@ import statistics
 from pathlib import Path
 
 from mapf_local_ros import SearchOptions, load_layout, solve
+from mapf_local_ros.model.scenario import random_fleet
 from mapf_local_ros.model.schedule import least_duration
-from mapf_local_ros.sim.scenario import random_fleet
 
 
 def main() -> None:

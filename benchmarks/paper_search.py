@@ -6,12 +6,12 @@ from statistics import median
 
 from families import random_arcs
 
-from mapf_local_ros.improve import oracle
-from mapf_local_ros.improve.distances import Distance
-from mapf_local_ros.improve.paper import PaperSearch
-from mapf_local_ros.initial.driver import first_plan
 from mapf_local_ros.model.budget import Budget
 from mapf_local_ros.model.moves import compact
+from mapf_local_ros.planning.improve import oracle
+from mapf_local_ros.planning.improve.distances import Distance
+from mapf_local_ros.planning.improve.paper import PaperSearch
+from mapf_local_ros.planning.initial.driver import first_plan
 
 RADIUS = 5
 # Median states that a breadth-first Algorithm 1 expands on this family, by nodes and AGVs.

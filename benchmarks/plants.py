@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 from mapf_local_ros import SearchOptions, Solution, load_layout, solve
-from mapf_local_ros.sim.scenario import random_fleet
+from mapf_local_ros.model.scenario import random_fleet
 
 
 def timed(file: Path, share: float, improve: str, **keywords: object) -> tuple[Solution, str]:

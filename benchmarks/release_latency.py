@@ -33,16 +33,16 @@ from mapf_local_ros import (
     save_layout,
     solve,
 )
-from mapf_local_ros.execution.routes import AgvState
-from mapf_local_ros.nodes.conversions import (
+from mapf_local_ros.model.routes import AgvState
+from mapf_local_ros.model.scenario import random_fleet
+from mapf_local_ros.nodes.common.conversions import (
     plan_to_msg,
     route_from_msg,
     state_to_msg,
     time_from_msg,
 )
-from mapf_local_ros.nodes.runtime import EVENTS, HISTORY, LATEST, Runtime, open_node
+from mapf_local_ros.nodes.common.runtime import EVENTS, HISTORY, LATEST, Runtime, open_node
 from mapf_local_ros.sim.floor import Floor
-from mapf_local_ros.sim.scenario import random_fleet
 from mapf_local_ros.srv import ImprovePlan
 
 STATE_RATE = 10

@@ -16,7 +16,7 @@ from mapf_local_ros import (
     load_layout,
     simulate,
 )
-from mapf_local_ros.simulation import DEFAULT_SEARCH
+from mapf_local_ros.sim.simulation import DEFAULT_SEARCH
 
 
 def scenario(layout: Layout, share: float, goals: int, footprint: float, seed: int) -> Scenario:

@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 
 from mapf_local_ros import SearchOptions, solve, view
-from mapf_local_ros.sim.scenario import random_fleet
+from mapf_local_ros.model.scenario import random_fleet
 
 sys.path.append(str(Path(__file__).parents[1] / "test"))
 from support.browser import chromium

@@ -2,24 +2,14 @@
 
 from typing import TYPE_CHECKING
 
-from mapf_local_ros.api import Solution, improve, solve, verify
-from mapf_local_ros.checking import Conflict, Guarantee, LayoutReport, LongCorridor, check
-from mapf_local_ros.execution.goals import Goal, GoalCode, GoalStatus, Status
-from mapf_local_ros.formats.fleet_file import load_fleet, save_fleet
-from mapf_local_ros.formats.layout_file import save_layout
-from mapf_local_ros.formats.layouts import Conversion, convert, load_layout
-from mapf_local_ros.formats.networkx_graph import from_networkx
-from mapf_local_ros.formats.plan_file import load_plan, save_plan
-from mapf_local_ros.formats.run_file import load_run, save_run
-from mapf_local_ros.formats.scenario_file import load_scenario, save_scenario
-from mapf_local_ros.improve.anytime import Progress
-from mapf_local_ros.improve.distances import (
-    inf_distance,
-    max_min_distance,
-    one_distance,
-    sum_min_distance,
-)
-from mapf_local_ros.improve.options import SearchOptions
+from mapf_local_ros.api import improve, solve, verify
+from mapf_local_ros.formats.files.fleet_file import load_fleet, save_fleet
+from mapf_local_ros.formats.files.layout_file import save_layout
+from mapf_local_ros.formats.files.layouts import Conversion, convert, load_layout
+from mapf_local_ros.formats.files.plan_file import load_plan, save_plan
+from mapf_local_ros.formats.files.run_file import load_run, save_run
+from mapf_local_ros.formats.files.scenario_file import load_scenario, save_scenario
+from mapf_local_ros.formats.importers.networkx_graph import from_networkx
 from mapf_local_ros.model.budget import Stop
 from mapf_local_ros.model.errors import (
     InfeasibleError,
@@ -29,15 +19,26 @@ from mapf_local_ros.model.errors import (
     ServiceError,
     UndecidedError,
 )
+from mapf_local_ros.model.goals import Goal, GoalCode, GoalStatus, Status
 from mapf_local_ros.model.layout import Lane, Layout, Node, Station, Zone
 from mapf_local_ros.model.plan import Plan
 from mapf_local_ros.model.problem import Agv
+from mapf_local_ros.model.run import Contact, Outcome, Run
+from mapf_local_ros.model.scenario import Event, Scenario, ScenarioAgv, ScenarioGoal
 from mapf_local_ros.model.schedule import TimedVisit
-from mapf_local_ros.sim.run import Contact, Outcome, Run
-from mapf_local_ros.sim.scenario import Event, Scenario, ScenarioAgv, ScenarioGoal
-from mapf_local_ros.simulation import simulate
-from mapf_local_ros.topics import path_topic, route_topic
-from mapf_local_ros.view.page import view
+from mapf_local_ros.model.solution import Solution
+from mapf_local_ros.nodes.topics import path_topic, route_topic
+from mapf_local_ros.planning.checking import Conflict, Guarantee, LayoutReport, LongCorridor, check
+from mapf_local_ros.planning.improve.anytime import Progress
+from mapf_local_ros.planning.improve.distances import (
+    inf_distance,
+    max_min_distance,
+    one_distance,
+    sum_min_distance,
+)
+from mapf_local_ros.planning.improve.options import SearchOptions
+from mapf_local_ros.sim.simulation import simulate
+from mapf_local_ros.web.page import view
 
 if TYPE_CHECKING:
     from mapf_local_ros.nodes.client import FleetClient as FleetClient

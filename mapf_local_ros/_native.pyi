@@ -60,25 +60,25 @@ def search_lns(
 
 _Drives: TypeAlias = Sequence[tuple[int, int, int]]
 _Served: TypeAlias = Sequence[Sequence[int]]
-_Tour: TypeAlias = tuple[
+_Itinerary: TypeAlias = tuple[
     int, Sequence[tuple[int, float]], float, float, float, int, bool, float, bool
 ]
 
-class TourProblem:
+class TimedProblem:
     def __init__(
         self,
         lanes: Sequence[tuple[int, int, float, float]],
         places: _Nodes,
         near_to_them: _Nodes,
-        tours: Sequence[_Tour],
+        itineraries: Sequence[_Itinerary],
         free_from: Sequence[float],
         surroundings: Sequence[tuple[int, int, bool]],
         /,
     ) -> None: ...
 
-class TourSearch:
+class TimedSearch:
     def __init__(
-        self, problem: TourProblem, drives: _Drives, served: _Served, seed: int, /
+        self, problem: TimedProblem, drives: _Drives, served: _Served, seed: int, /
     ) -> None: ...
     def run(self, patience: int, budget: Budget, /) -> None: ...
     @property

@@ -10,8 +10,8 @@
 #include <new>
 #include <vector>
 
-#include "budget.hpp"
-#include "graph.hpp"
+#include "model/budget.hpp"
+#include "model/graph.hpp"
 
 namespace mapf {
 
@@ -58,6 +58,6 @@ void run_within(const py::object& limits, Search search) {
   limits.attr("record")(budget.work_done(), kNames.at(stop));
 }
 
-void define_tours(py::module_& module);
+void define_timed(py::module_& module);
 
 }  // namespace mapf

@@ -4,13 +4,13 @@
 #include <string>
 
 #include "border.hpp"
-#include "compaction.hpp"
-#include "deviation.hpp"
-#include "lacam.hpp"
-#include "lns.hpp"
-#include "negotiation.hpp"
-#include "neighbourhood_search.hpp"
-#include "prioritized.hpp"
+#include "improve/deviation.hpp"
+#include "improve/lns.hpp"
+#include "improve/negotiation.hpp"
+#include "improve/neighbourhood_search.hpp"
+#include "initial/lacam.hpp"
+#include "initial/prioritized.hpp"
+#include "model/compaction.hpp"
 
 namespace mapf {
 namespace {
@@ -219,5 +219,5 @@ void define_searches(py::module_& module) {
 PYBIND11_MODULE(_native, module) {
   mapf::define_model(module);
   mapf::define_searches(module);
-  mapf::define_tours(module);
+  mapf::define_timed(module);
 }

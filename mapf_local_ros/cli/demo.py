@@ -18,14 +18,14 @@ import yaml
 from mapf_local_ros.cli.inputs import add_layout_flags, open_layout
 from mapf_local_ros.cli.nodes import needing_ros, stop_on_signals
 from mapf_local_ros.cli.search import AddCommand
-from mapf_local_ros.execution.settings import TrafficSettings
-from mapf_local_ros.formats.files import check_writable
-from mapf_local_ros.formats.fleet_file import load_fleet, save_fleet
-from mapf_local_ros.formats.layout_file import save_layout
+from mapf_local_ros.formats.files.fleet_file import load_fleet, save_fleet
+from mapf_local_ros.formats.files.layout_file import save_layout
+from mapf_local_ros.formats.syntax.text import check_writable
 from mapf_local_ros.model.layout import Layout
 from mapf_local_ros.model.problem import Agv
-from mapf_local_ros.sim.scenario import random_fleet
-from mapf_local_ros.view.page import view
+from mapf_local_ros.model.scenario import random_fleet
+from mapf_local_ros.traffic.settings import TrafficSettings
+from mapf_local_ros.web.page import view
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "warehouse.yaml"
 EXAMPLE_FOOTPRINT = 1.0
@@ -73,8 +73,8 @@ def _run(flags: Namespace) -> int:
         folder = Path(name)
         ros_arguments = _isolate(folder)
         with needing_ros():
+            from mapf_local_ros.nodes.common.runtime import open_node
             from mapf_local_ros.nodes.demo_monitor import DemoMonitor
-            from mapf_local_ros.nodes.runtime import open_node
         _write_inputs(folder, layout, agvs, flags)
         contact = f"within {flags.footprint:g} m" if flags.footprint else "on one node or lane"
         print(

@@ -2,9 +2,9 @@
 
 from argparse import ArgumentParser, Namespace
 
-from mapf_local_ros.formats.files import FileName
-from mapf_local_ros.formats.fleet_file import load_fleet
-from mapf_local_ros.formats.layouts import load_layout
+from mapf_local_ros.formats.files.fleet_file import load_fleet
+from mapf_local_ros.formats.files.layouts import load_layout
+from mapf_local_ros.formats.syntax.text import FileName
 from mapf_local_ros.model.errors import InputError
 from mapf_local_ros.model.layout import Layout
 from mapf_local_ros.model.problem import Agv

@@ -5,12 +5,12 @@ import sys
 from argparse import Namespace
 from dataclasses import asdict
 
-from mapf_local_ros.checking import check
 from mapf_local_ros.cli.inputs import add_footprint_flag, add_layout_flags, open_layout
 from mapf_local_ros.cli.search import AddCommand
-from mapf_local_ros.formats.files import check_writable
-from mapf_local_ros.formats.layout_file import layout_text
-from mapf_local_ros.formats.layouts import convert
+from mapf_local_ros.formats.files.layout_file import layout_text
+from mapf_local_ros.formats.files.layouts import convert
+from mapf_local_ros.formats.syntax.text import check_writable
+from mapf_local_ros.planning.checking import check
 
 
 def add_commands(add: AddCommand) -> None:

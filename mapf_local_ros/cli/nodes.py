@@ -66,7 +66,7 @@ def _run(flags: Namespace) -> int:
         raise InputError(f"expected --ros-args before {flags.ros_arguments[0]!r}")
     stopping = stop_on_signals()
     with needing_ros():
-        from mapf_local_ros.nodes.runtime import open_node
+        from mapf_local_ros.nodes.common.runtime import open_node
 
         module = importlib.import_module(f"mapf_local_ros.nodes.{flags.name}")
     with open_node(flags.name, flags.ros_arguments, stopping) as runtime:

@@ -19,12 +19,13 @@ from mapf_local_ros.cli.search import (
     cancel_on_interrupt,
     search_options,
 )
-from mapf_local_ros.formats.fleet_file import load_fleet
-from mapf_local_ros.formats.layouts import load_layout_with_fleet
-from mapf_local_ros.formats.plan_file import load_plan, plan_text, save_plan
-from mapf_local_ros.improve.anytime import OnProgress, Progress
-from mapf_local_ros.improve.options import SearchOptions
-from mapf_local_ros.initial.driver import INITIAL_PLANNERS
+from mapf_local_ros.formats.files.fleet_file import load_fleet
+from mapf_local_ros.formats.files.layouts import load_layout_with_fleet
+from mapf_local_ros.formats.files.plan_file import load_plan, plan_text, save_plan
+from mapf_local_ros.model.solution import Solution
+from mapf_local_ros.planning.improve.anytime import OnProgress, Progress
+from mapf_local_ros.planning.improve.options import SearchOptions
+from mapf_local_ros.planning.initial.driver import INITIAL_PLANNERS
 
 CLEAR_LINE = "\r\x1b[K"
 
@@ -112,7 +113,7 @@ def _verify(flags: Namespace) -> int:
     return 0
 
 
-def _deliver(solution: api.Solution, output: str | None) -> int:
+def _deliver(solution: Solution, output: str | None) -> int:
     if sys.stderr.isatty():
         print(CLEAR_LINE, end="", file=sys.stderr, flush=True)
     if output:

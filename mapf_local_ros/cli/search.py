@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from dataclasses import fields
 from typing import Any
 
-from mapf_local_ros.formats.files import check_writable
-from mapf_local_ros.improve.options import DISTANCES, IMPROVERS, OBJECTIVES, SearchOptions
+from mapf_local_ros.formats.syntax.text import check_writable
+from mapf_local_ros.planning.improve.options import DISTANCES, IMPROVERS, OBJECTIVES, SearchOptions
 
 AddCommand = Callable[..., ArgumentParser]
 

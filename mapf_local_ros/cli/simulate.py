@@ -12,11 +12,11 @@ from mapf_local_ros.cli.search import (
     cancel_on_interrupt,
     search_options,
 )
-from mapf_local_ros.execution.goals import Status
-from mapf_local_ros.execution.settings import TrafficSettings
-from mapf_local_ros.formats.run_file import save_run
-from mapf_local_ros.formats.scenario_file import load_scenario
-from mapf_local_ros.simulation import DEFAULT_PLANNING_TIME, DEFAULT_SEARCH, simulate
+from mapf_local_ros.formats.files.run_file import save_run
+from mapf_local_ros.formats.files.scenario_file import load_scenario
+from mapf_local_ros.model.goals import Status
+from mapf_local_ros.sim.simulation import DEFAULT_PLANNING_TIME, DEFAULT_SEARCH, simulate
+from mapf_local_ros.traffic.settings import TrafficSettings
 
 
 def add_command(add: AddCommand) -> None:

@@ -10,9 +10,9 @@ from mapf_local_ros.cli.inputs import (
     open_layout,
 )
 from mapf_local_ros.cli.search import AddCommand
-from mapf_local_ros.formats.files import check_writable
+from mapf_local_ros.formats.syntax.text import check_writable
 from mapf_local_ros.model.errors import InputError
-from mapf_local_ros.view.page import view
+from mapf_local_ros.web.page import view
 
 
 def add_command(add: AddCommand) -> None:

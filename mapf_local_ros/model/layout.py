@@ -95,8 +95,8 @@ class Layout:
             if lane.closed or lane.source == lane.target:
                 continue
             # A route names only nodes, so of parallel lanes it stands for the shortest.
-            if (rival := self.open_lanes.setdefault(ends, lane)) is not lane:
-                self.open_lanes[ends] = min(rival, lane, key=self.length)
+            if (earlier := self.open_lanes.setdefault(ends, lane)) is not lane:
+                self.open_lanes[ends] = min(earlier, lane, key=self.length)
 
         self._check_lane_ids()
         self._check_groups()

@@ -1,4 +1,4 @@
-"""The rules of motion. native/motion.hpp states them for the compiled searches."""
+"""The rules of motion. native/model/motion.hpp states them for the compiled searches."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

@@ -9,7 +9,7 @@ from mapf_local_ros.model.layout import Layout
 from mapf_local_ros.model.plan import Plan, Steps, arrival_step, steps_of
 from mapf_local_ros.model.problem import Agv, Problem
 from mapf_local_ros.model.rules import Breach, Configuration, Rules, Violation
-from mapf_local_ros.model.tours import Replay, TourPlan, TourProblem
+from mapf_local_ros.model.timed import Replay, TimedPlan, TimedProblem
 
 
 class BadStep(NamedTuple):
@@ -53,16 +53,16 @@ def verify_steps(problem: Problem, steps: Steps) -> None:
             raise InvalidPlanError(problem.agvs[number].id, step, cause)
 
 
-def verify_tours(problem: TourProblem, plan: TourPlan) -> None:
+def verify_timed(problem: TimedProblem, plan: TimedPlan) -> None:
     """The step of an InvalidPlanError counts the moves of its AGV."""
-    paths = {agv: [tour.start] for agv, tour in problem.tours.items()}
+    paths = {agv: [itinerary.start] for agv, itinerary in problem.itineraries.items()}
     replay = Replay(problem.layout, problem.geometry, {agv: paths[agv][0] for agv in paths})
     for agv, source, target in plan.moves:
         if cause := replay.move(agv, source, target):
             raise InvalidPlanError(agv, len(paths.get(agv, ())), cause)
         paths[agv].append(target)
     for agv, served in plan.served.items():
-        stops, earliest = iter(problem.tours[agv].stops), 0
+        stops, earliest = iter(problem.itineraries[agv].stops), 0
         for step in served:
             stop = next(stops, None)
             if not stop or step < earliest or paths[agv][step : step + 1] != [stop.node]:

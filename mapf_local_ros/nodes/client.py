@@ -12,12 +12,12 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import QoSProfile
 
 import mapf_local_ros.msg as msg
-from mapf_local_ros.execution.goals import Goal, GoalCode, GoalStatus
 from mapf_local_ros.model.errors import InputError, ServiceError
+from mapf_local_ros.model.goals import Goal, GoalCode, GoalStatus
 from mapf_local_ros.model.layout import Ends, Layout
 from mapf_local_ros.model.plan import Plan
-from mapf_local_ros.nodes import conversions
-from mapf_local_ros.nodes.runtime import EVENTS, HISTORY
+from mapf_local_ros.nodes.common import conversions
+from mapf_local_ros.nodes.common.runtime import EVENTS, HISTORY
 from mapf_local_ros.srv import ImprovePlan, RemoveAgv, SetLanes
 
 REPEAT_SECONDS = 0.5

@@ -1,10 +1,10 @@
 """Prints what the demo's nodes publish."""
 
 import mapf_local_ros.msg as msg
-from mapf_local_ros.api import summarise
 from mapf_local_ros.model.plan import Plan
-from mapf_local_ros.nodes.conversions import plan_from_msg
-from mapf_local_ros.nodes.runtime import HISTORY, LATEST, Runtime
+from mapf_local_ros.model.solution import summarise
+from mapf_local_ros.nodes.common.conversions import plan_from_msg
+from mapf_local_ros.nodes.common.runtime import HISTORY, LATEST, Runtime
 
 
 class DemoMonitor:

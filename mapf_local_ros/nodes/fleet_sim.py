@@ -7,16 +7,17 @@ from dataclasses import dataclass
 from rosgraph_msgs.msg import Clock
 
 import mapf_local_ros.msg as msg
-from mapf_local_ros.execution.goals import Status
-from mapf_local_ros.execution.routes import Route
-from mapf_local_ros.formats.files import check_writable
-from mapf_local_ros.formats.fleet_file import load_fleet
-from mapf_local_ros.formats.run_file import save_run
-from mapf_local_ros.formats.scenario_file import load_scenario
+from mapf_local_ros.formats.files.fleet_file import load_fleet
+from mapf_local_ros.formats.files.run_file import save_run
+from mapf_local_ros.formats.files.scenario_file import load_scenario
+from mapf_local_ros.formats.syntax.text import check_writable
 from mapf_local_ros.model.errors import InputError
+from mapf_local_ros.model.goals import Status
 from mapf_local_ros.model.layout import Layout
-from mapf_local_ros.nodes import conversions
-from mapf_local_ros.nodes.parameters import (
+from mapf_local_ros.model.routes import Route
+from mapf_local_ros.model.scenario import Scenario, scenario_agvs
+from mapf_local_ros.nodes.common import conversions
+from mapf_local_ros.nodes.common.parameters import (
     NOT_NEGATIVE,
     POSITIVE,
     Parameters,
@@ -24,11 +25,10 @@ from mapf_local_ros.nodes.parameters import (
     declare,
     parameter,
 )
-from mapf_local_ros.nodes.runtime import EVENTS, Runtime
-from mapf_local_ros.nodes.scenario_orders import ScenarioOrders
-from mapf_local_ros.nodes.subscriptions import RouteSubscriptions, subscribe_to_layout
+from mapf_local_ros.nodes.common.runtime import EVENTS, Runtime
+from mapf_local_ros.nodes.common.subscriptions import RouteSubscriptions, subscribe_to_layout
+from mapf_local_ros.nodes.fleet_sim_parts.scenario_orders import ScenarioOrders
 from mapf_local_ros.sim.floor import Floor
-from mapf_local_ros.sim.scenario import Scenario, scenario_agvs
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,10 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from mapf_local_ros import api
-from mapf_local_ros.improve.options import SearchOptions
-from mapf_local_ros.initial.driver import INITIAL_PLANNERS
 from mapf_local_ros.model.errors import InfeasibleError, InputError, UndecidedError
-from mapf_local_ros.nodes.conversions import agv_from_msg, layout_from_msg, plan_to_msg
-from mapf_local_ros.nodes.parameters import (
+from mapf_local_ros.model.solution import Solution
+from mapf_local_ros.nodes.common.conversions import agv_from_msg, layout_from_msg, plan_to_msg
+from mapf_local_ros.nodes.common.parameters import (
     NOT_NEGATIVE,
     POSITIVE,
     Parameters,
@@ -19,7 +18,9 @@ from mapf_local_ros.nodes.parameters import (
     one_of,
     parameter,
 )
-from mapf_local_ros.nodes.runtime import POLL_SECONDS, Runtime
+from mapf_local_ros.nodes.common.runtime import POLL_SECONDS, Runtime
+from mapf_local_ros.planning.improve.options import SearchOptions
+from mapf_local_ros.planning.initial.driver import INITIAL_PLANNERS
 from mapf_local_ros.srv import InitialPlan
 
 Response: TypeAlias = InitialPlan.Response
@@ -51,7 +52,7 @@ class InitialPlanner:
             self._runtime.log.error(traceback.format_exc())
             return Response(code=Response.INTERNAL_ERROR, message=repr(error))
 
-    def _solve(self, request: InitialPlan.Request) -> api.Solution:
+    def _solve(self, request: InitialPlan.Request) -> Solution:
         seconds = request.time_limit or self._settings.time_limit
         options = SearchOptions(improve="none", time_limit=seconds, seed=self._settings.seed)
         cancel = threading.Event()

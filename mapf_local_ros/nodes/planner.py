@@ -6,25 +6,25 @@ import time
 import uuid
 
 import mapf_local_ros.msg as msg
-from mapf_local_ros.execution.coordinator import Coordinator
-from mapf_local_ros.execution.goals import Goal, GoalStatus
-from mapf_local_ros.execution.routes import Route
+from mapf_local_ros.fleet.coordinator import Coordinator
 from mapf_local_ros.model.errors import InputError
+from mapf_local_ros.model.goals import Goal, GoalStatus
 from mapf_local_ros.model.layout import Layout
-from mapf_local_ros.nodes import conversions
-from mapf_local_ros.nodes.clock import SmoothClock
-from mapf_local_ros.nodes.fleet_services import FleetServices
-from mapf_local_ros.nodes.goal_inbox import GoalInbox
-from mapf_local_ros.nodes.improver import Improver
-from mapf_local_ros.nodes.keeper import Keeper
-from mapf_local_ros.nodes.parameters import declare
-from mapf_local_ros.nodes.planner_health import PlannerHealth
-from mapf_local_ros.nodes.planner_settings import Settings
-from mapf_local_ros.nodes.planning import Planning
-from mapf_local_ros.nodes.rivals import Rivals
-from mapf_local_ros.nodes.route_publishers import RoutePublishers
-from mapf_local_ros.nodes.runtime import HISTORY, LATEST, STATES, Runtime
-from mapf_local_ros.nodes.subscriptions import subscribe_to_layout
+from mapf_local_ros.model.routes import Route
+from mapf_local_ros.nodes.common import conversions
+from mapf_local_ros.nodes.common.parameters import declare
+from mapf_local_ros.nodes.common.runtime import HISTORY, LATEST, STATES, Runtime
+from mapf_local_ros.nodes.common.subscriptions import subscribe_to_layout
+from mapf_local_ros.nodes.planner_parts.clock import SmoothClock
+from mapf_local_ros.nodes.planner_parts.election import Election
+from mapf_local_ros.nodes.planner_parts.fleet_services import FleetServices
+from mapf_local_ros.nodes.planner_parts.goal_inbox import GoalInbox
+from mapf_local_ros.nodes.planner_parts.health import PlannerHealth
+from mapf_local_ros.nodes.planner_parts.improver import Improver
+from mapf_local_ros.nodes.planner_parts.keeper import Keeper
+from mapf_local_ros.nodes.planner_parts.planning import Planning
+from mapf_local_ros.nodes.planner_parts.route_publishers import RoutePublishers
+from mapf_local_ros.nodes.planner_parts.settings import Settings
 
 TICK_SECONDS = 0.02
 SWITCH_SECONDS = 0.0005
@@ -43,7 +43,7 @@ class Planner:
         self._closures_of: Layout | None = None
         self._unsent: dict[str, Route] = {}
         self._updated_at = 0.0
-        self._rivals = Rivals(runtime, name, self._settings.rival_wait, self._take_command)
+        self._election = Election(runtime, name, self._settings.rival_wait, self._take_command)
 
     def _take_command(self) -> None:
         """Until now it has no topic and no service through which it could do harm."""
@@ -114,11 +114,11 @@ class Planner:
         coordinator.take_stock(now)
         # Were an AGV to leave its goal before that is stored, a restart would send it back.
         self._keeper.save()
-        coordinator.hold = self._keeper.fault or self._rivals.doubt
+        coordinator.hold = self._keeper.fault or self._election.doubt
         self._unsent |= {route.agv: route for route in coordinator.release(now)}
         for route in list(self._unsent.values()):
             # Asked again, as this process may have stood still since.
-            if route.halt or not self._rivals.doubt:
+            if route.halt or not self._election.doubt:
                 header = self._runtime.header(self._frame_id)
                 self._routes.publish(self._unsent.pop(route.agv), header, self._clock.offset())
         for status in self._keeper.take_statuses(STATUSES_PER_UPDATE):

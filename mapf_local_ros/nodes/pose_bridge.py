@@ -15,9 +15,9 @@ from rclpy.validate_topic_name import validate_topic_name
 import mapf_local_ros.msg as msg
 from mapf_local_ros.model.errors import InputError
 from mapf_local_ros.model.layout import Layout
-from mapf_local_ros.nodes.conversions import NOWHERE, pose_to_msg
-from mapf_local_ros.nodes.diagnostics import Finding, Troubles, publish_diagnostics
-from mapf_local_ros.nodes.parameters import (
+from mapf_local_ros.nodes.common.conversions import NOWHERE, pose_to_msg
+from mapf_local_ros.nodes.common.diagnostics import Finding, Troubles, publish_diagnostics
+from mapf_local_ros.nodes.common.parameters import (
     GIVEN,
     NOT_NEGATIVE,
     Parameters,
@@ -25,8 +25,8 @@ from mapf_local_ros.nodes.parameters import (
     declare,
     parameter,
 )
-from mapf_local_ros.nodes.runtime import EVENTS, Runtime
-from mapf_local_ros.nodes.subscriptions import subscribe_to_layout
+from mapf_local_ros.nodes.common.runtime import EVENTS, Runtime
+from mapf_local_ros.nodes.common.subscriptions import subscribe_to_layout
 
 KINDS = {
     "nav_msgs/msg/Odometry": Odometry,

@@ -5,12 +5,19 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 
 import mapf_local_ros.msg as msg
-from mapf_local_ros.execution.routes import AgvState
 from mapf_local_ros.model.errors import InputError
 from mapf_local_ros.model.layout import Layout
-from mapf_local_ros.nodes.conversions import state_to_msg
-from mapf_local_ros.nodes.diagnostics import ERROR, OK, WARN, Finding, Troubles, publish_diagnostics
-from mapf_local_ros.nodes.parameters import (
+from mapf_local_ros.model.routes import AgvState
+from mapf_local_ros.nodes.common.conversions import state_to_msg
+from mapf_local_ros.nodes.common.diagnostics import (
+    ERROR,
+    OK,
+    WARN,
+    Finding,
+    Troubles,
+    publish_diagnostics,
+)
+from mapf_local_ros.nodes.common.parameters import (
     GIVEN,
     NOT_NEGATIVE,
     POSITIVE,
@@ -20,8 +27,8 @@ from mapf_local_ros.nodes.parameters import (
     parameter,
     picked,
 )
-from mapf_local_ros.nodes.runtime import EVENTS, Runtime
-from mapf_local_ros.nodes.subscriptions import RouteSubscriptions, subscribe_to_layout
+from mapf_local_ros.nodes.common.runtime import EVENTS, Runtime
+from mapf_local_ros.nodes.common.subscriptions import RouteSubscriptions, subscribe_to_layout
 from mapf_local_ros.vda5050.broker import UNTRIED, Broker, BrokerSettings
 from mapf_local_ros.vda5050.master import MasterControl
 from mapf_local_ros.vda5050.topics import Topics

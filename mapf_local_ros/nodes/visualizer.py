@@ -6,12 +6,11 @@ from dataclasses import dataclass
 from visualization_msgs.msg import Marker, MarkerArray
 
 import mapf_local_ros.msg as msg
-from mapf_local_ros.execution.routes import AgvState, Route
 from mapf_local_ros.model.layout import Ends, Layout
 from mapf_local_ros.model.limits import MAX_AGVS
-from mapf_local_ros.nodes.conversions import lanes_from_msg, state_from_msg
-from mapf_local_ros.nodes.markers import Painter
-from mapf_local_ros.nodes.parameters import (
+from mapf_local_ros.model.routes import AgvState, Route
+from mapf_local_ros.nodes.common.conversions import lanes_from_msg, state_from_msg
+from mapf_local_ros.nodes.common.parameters import (
     NOT_NEGATIVE,
     POSITIVE,
     Parameters,
@@ -19,8 +18,9 @@ from mapf_local_ros.nodes.parameters import (
     declare,
     parameter,
 )
-from mapf_local_ros.nodes.runtime import LATEST, STATES, Runtime
-from mapf_local_ros.nodes.subscriptions import RouteSubscriptions, subscribe_to_layout
+from mapf_local_ros.nodes.common.runtime import LATEST, STATES, Runtime
+from mapf_local_ros.nodes.common.subscriptions import RouteSubscriptions, subscribe_to_layout
+from mapf_local_ros.nodes.visualizer_parts.markers import Painter
 
 SILENT_SECONDS = 10.0  # after which an AGV is labelled so
 

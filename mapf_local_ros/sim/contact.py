@@ -6,7 +6,7 @@ from collections.abc import Collection
 import numpy as np
 
 from mapf_local_ros.model.layout import Layout
-from mapf_local_ros.sim.run import Contact
+from mapf_local_ros.model.run import Contact
 from mapf_local_ros.sim.vehicle import Vehicle
 
 METRES_PER_LOOK = 0.05  # how far the fastest vehicle gets between two looks, when any are close

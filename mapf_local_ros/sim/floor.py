@@ -5,12 +5,12 @@ from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
 
-from mapf_local_ros.execution.goals import Goal, GoalStatus, Status
-from mapf_local_ros.execution.routes import AgvState, Route
+from mapf_local_ros.model.goals import Goal, GoalStatus, Status
 from mapf_local_ros.model.layout import Layout
+from mapf_local_ros.model.routes import AgvState, Route
+from mapf_local_ros.model.run import Outcome, Run
+from mapf_local_ros.model.scenario import Event, Scenario, ScenarioAgv
 from mapf_local_ros.sim.contact import ContactWatch
-from mapf_local_ros.sim.run import Outcome, Run
-from mapf_local_ros.sim.scenario import Event, Scenario, ScenarioAgv
 from mapf_local_ros.sim.vehicle import Vehicle
 
 

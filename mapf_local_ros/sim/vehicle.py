@@ -6,11 +6,11 @@ from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from mapf_local_ros.execution.routes import AgvState, Route, Waypoint
-from mapf_local_ros.execution.settings import TrafficSettings
 from mapf_local_ros.model.layout import Layout, Point
+from mapf_local_ros.model.routes import AgvState, Route, Waypoint
+from mapf_local_ros.model.scenario import ScenarioAgv
 from mapf_local_ros.model.schedule import TimedVisit
-from mapf_local_ros.sim.scenario import ScenarioAgv
+from mapf_local_ros.traffic.settings import TrafficSettings
 
 INSTANT = 1e-6
 ACCELERATION_STEP = 0.1  # seconds of constant speed

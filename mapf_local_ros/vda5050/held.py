@@ -9,8 +9,8 @@ import secrets
 from itertools import pairwise
 from typing import NamedTuple
 
-from mapf_local_ros.execution.locate import share_of_lane
 from mapf_local_ros.model.layout import Layout, Point
+from mapf_local_ros.traffic.locate import share_of_lane
 from mapf_local_ros.vda5050.incoming import OrderNode, State
 
 ORDER_ID = re.compile(r"(.+):([0-9]{1,9}):[0-9a-f]{8}")

@@ -6,7 +6,7 @@ import unicodedata
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from mapf_local_ros.formats.document import Field
+from mapf_local_ros.formats.syntax.document import Field
 from mapf_local_ros.model.errors import InputError
 from mapf_local_ros.model.layout import Point
 from mapf_local_ros.model.limits import MAX_METRES

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 
-from mapf_local_ros.execution.routes import AgvState, Route
-from mapf_local_ros.formats.document import Field
+from mapf_local_ros.formats.syntax.document import Field
 from mapf_local_ros.model.errors import InputError
 from mapf_local_ros.model.layout import Layout
 from mapf_local_ros.model.limits import MAX_AGVS, too_many
+from mapf_local_ros.model.routes import AgvState, Route
 from mapf_local_ros.vda5050 import incoming
 from mapf_local_ros.vda5050.maps import Maps
 from mapf_local_ros.vda5050.topics import Name, Topics, check_level

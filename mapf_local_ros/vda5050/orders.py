@@ -7,9 +7,9 @@ import math
 from dataclasses import dataclass
 from itertools import pairwise
 
-from mapf_local_ros.execution.locate import nodes_passed
-from mapf_local_ros.execution.routes import AgvState, Route
 from mapf_local_ros.model.layout import Layout, Point
+from mapf_local_ros.model.routes import AgvState, Route
+from mapf_local_ros.traffic.locate import nodes_passed
 from mapf_local_ros.vda5050.held import Held, held_order, is_off_base, new_order_id
 from mapf_local_ros.vda5050.incoming import OrderNode, State
 from mapf_local_ros.vda5050.outgoing import Order

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from mapf_local_ros.execution.routes import AgvState, Route
-from mapf_local_ros.execution.settings import TrafficSettings
+from mapf_local_ros.model.routes import AgvState, Route
+from mapf_local_ros.traffic.settings import TrafficSettings
 from mapf_local_ros.vda5050.incoming import Factsheet, Pose, State
 from mapf_local_ros.vda5050.maps import Maps
 from mapf_local_ros.vda5050.orders import Orders

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 from mapf_local_ros import Event, Layout, ScenarioGoal, Status
-from mapf_local_ros.execution.coordinator import Coordinator
-from mapf_local_ros.execution.settings import TrafficSettings
+from mapf_local_ros.fleet.coordinator import Coordinator
+from mapf_local_ros.traffic.settings import TrafficSettings
 from support.running import Plant, agv, drawn
 
 # Two ways from A to G, of which the upper is shorter.

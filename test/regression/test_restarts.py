@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from mapf_local_ros import Event, Goal, Status
-from mapf_local_ros.execution.routes import Route, Waypoint
+from mapf_local_ros.model.routes import Route, Waypoint
 from support.running import Plant, agv, drawn
 
 TWO_ROWS = drawn("ABCDEF GHIJKL", "A-B-C-D-E-F-L-K-J-I-H-G-A")

@@ -5,11 +5,11 @@ import importlib.util
 import pytest
 
 from mapf_local_ros import SearchOptions
-from mapf_local_ros.improve import exact
-from mapf_local_ros.improve.anytime import Anytime, methods_for
-from mapf_local_ros.improve.method import Best, Context
 from mapf_local_ros.model.budget import MILLISECOND, Budget
 from mapf_local_ros.model.verifier import verify_steps
+from mapf_local_ros.planning.improve import exact
+from mapf_local_ros.planning.improve.anytime import Anytime, methods_for
+from mapf_local_ros.planning.improve.method import Best, Context
 from support.problems import problem_of
 
 needs_sat = pytest.mark.skipif(

@@ -10,11 +10,11 @@ import numpy as np
 import pytest
 
 from mapf_local_ros import SearchOptions, solve
-from mapf_local_ros.improve import oracle
 from mapf_local_ros.model.layout import Lane, Layout, Node
 from mapf_local_ros.model.plan import Plan, plan_of, steps_of
 from mapf_local_ros.model.problem import Agv, Problem
 from mapf_local_ros.model.rules import Rules
+from mapf_local_ros.planning.improve import oracle
 
 ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared"

@@ -7,7 +7,7 @@ from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
 from rclpy.qos import qos_profile_sensor_data
 
-from mapf_local_ros.nodes.runtime import EVENTS, LATEST
+from mapf_local_ros.nodes.common.runtime import EVENTS, LATEST
 
 QOS = {Odometry: qos_profile_sensor_data, PoseWithCovarianceStamped: LATEST, PoseStamped: EVENTS}
 

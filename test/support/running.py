@@ -5,9 +5,9 @@ from collections import deque
 from dataclasses import replace
 
 from mapf_local_ros import Lane, Layout, Node, Scenario, ScenarioAgv, ScenarioGoal, Status
-from mapf_local_ros.execution.coordinator import Coordinator, Memory
-from mapf_local_ros.execution.settings import TrafficSettings
-from mapf_local_ros.simulation import DEFAULT_SEARCH, Simulation
+from mapf_local_ros.fleet.coordinator import Coordinator, Memory
+from mapf_local_ros.sim.simulation import DEFAULT_SEARCH, Simulation
+from mapf_local_ros.traffic.settings import TrafficSettings
 from support.problems import layout_of
 
 QUICK = replace(DEFAULT_SEARCH, work_limit=0.02)

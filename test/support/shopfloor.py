@@ -6,8 +6,8 @@ from collections import Counter
 from rosgraph_msgs.msg import Clock
 
 from mapf_local_ros import Scenario, ScenarioAgv, Status, msg, route_topic
-from mapf_local_ros.nodes import conversions
-from mapf_local_ros.nodes.runtime import EVENTS, HISTORY, LATEST
+from mapf_local_ros.nodes.common import conversions
+from mapf_local_ros.nodes.common.runtime import EVENTS, HISTORY, LATEST
 from mapf_local_ros.sim.floor import Floor
 from support.running import drawn
 

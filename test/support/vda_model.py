@@ -7,10 +7,10 @@ from contextlib import suppress
 from itertools import combinations, pairwise
 
 from mapf_local_ros import Goal, InfeasibleError, UndecidedError
-from mapf_local_ros.execution.coordinator import Coordinator, Memory
-from mapf_local_ros.execution.settings import TrafficSettings
-from mapf_local_ros.initial.driver import first_plan
-from mapf_local_ros.replanning import revise
+from mapf_local_ros.fleet.coordinator import Coordinator, Memory
+from mapf_local_ros.fleet.replanning import revise
+from mapf_local_ros.planning.initial.driver import first_plan
+from mapf_local_ros.traffic.settings import TrafficSettings
 from mapf_local_ros.vda5050.master import MasterControl
 from mapf_local_ros.vda5050.topics import Topics
 from mapf_local_ros.vda5050.vehicle import VehicleSettings

@@ -1,1 +1,0 @@
-"""A running fleet: goals, the visit order, releases, and the coordinator that ties them."""

@@ -1,0 +1,1 @@
+"""Who does what: vehicles, their goals, and the coordinator."""

@@ -1,0 +1,1 @@
+"""Our own files, and the loaders that also take other formats."""

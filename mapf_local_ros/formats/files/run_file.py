@@ -1,0 +1,157 @@
+"""Our run file."""
+
+import math
+from typing import Any
+
+from mapf_local_ros.formats.files.plan_file import schedule_content
+from mapf_local_ros.formats.files.scenario_file import event_record, read_event
+from mapf_local_ros.formats.syntax.document import Field, open_document, save_document
+from mapf_local_ros.formats.syntax.text import FileName, read_text
+from mapf_local_ros.model.goals import Goal, Status
+from mapf_local_ros.model.layout import Layout
+from mapf_local_ros.model.limits import MAX_AGVS, MAX_METRES, too_many
+from mapf_local_ros.model.run import Contact, Outcome, Run
+from mapf_local_ros.model.schedule import TimedVisit
+
+DIGITS = 6  # enough to tell a departure from a closure just after it
+LARGEST = 1e12  # seconds or metres, so that sums of them stay finite
+OPTIONAL_KEYS = ("format", "footprint", "contacts", "nearest", "goals", "events", "tracks")
+
+
+def load_run(file: FileName, layout: Layout) -> Run:
+    with open_document(file, read_text(file)) as top:
+        return run_in(top, layout)
+
+
+def is_run(top: Field) -> bool:
+    return not top.mapping().keys().isdisjoint(("visits", "tracks"))
+
+
+def run_in(top: Field, layout: Layout) -> Run:
+    if "paths" in top.mapping() and not is_run(top):
+        raise top.error("this is a plan, not a run")
+    top.record(("duration", "visits"), OPTIONAL_KEYS)
+    if len(top["visits"].mapping()) > MAX_AGVS:
+        raise top["visits"].error(too_many(MAX_AGVS, "AGVs"))
+    duration, goals = _amount(top["duration"]), top["goals"].or_empty_list()
+    outcomes = [_outcome(goal, number, duration) for number, goal in enumerate(goals, 1)]
+    sent: dict[str, float] = {}
+    for field, outcome in zip(goals, outcomes, strict=True):
+        if outcome.goal.id in sent:
+            raise field.error(f"the id {outcome.goal.id!r} is used twice")
+        sent[outcome.goal.id] = _amount(field["sent"], 0.0)
+    for event in (events := top["events"].or_empty_list()):
+        for key in "at", "for":
+            _amount(event[key], 0.0)
+    run = Run(
+        duration,
+        {agv: _visits(field) for agv, field in top["visits"].entries().items()},
+        {agv: _track(field) for agv, field in top["tracks"].or_empty().entries().items()},
+        outcomes,
+        [*map(_contact, top["contacts"].or_empty_list())],
+        _amount(top["nearest"], math.inf),
+        _amount(top["footprint"], 0.0),
+        sent,
+        [*map(read_event, events)],
+    )
+    run.check(layout)
+    return run
+
+
+def save_run(file: FileName, run: Run) -> None:
+    save_document(file, _content(run))
+
+
+def _amount(field: Field, default: float | None = None, least: float = 0.0) -> float:
+    value = field.number(default)
+    if field.value is not None and not least <= value <= LARGEST:
+        why = " (times must not go back)" if value < least and least else ""
+        raise field.error(f"must be from {least:g} to {LARGEST:g}{why}, not {value:g}")
+    return value
+
+
+def _visits(field: Field) -> list[TimedVisit]:
+    visits: list[TimedVisit] = []
+    items, time = field.items(), 0.0
+    for item in items:
+        item.record(("node", "arrive"), ("depart",))
+        time = _amount(item["arrive"], least=time)
+        visits.append(TimedVisit(item["node"].text(), time))
+        if item["depart"].value is not None:
+            time = visits[-1].depart = _amount(item["depart"], least=time)
+        elif item is not items[-1]:
+            raise item.error("'depart' is missing, and only the last visit has none")
+    return visits
+
+
+def _track(field: Field) -> list[tuple[float, float, float]]:
+    track, time = [], 0.0
+    for item in field.items():
+        t, x, y = item.row(3, 3)
+        time = _amount(t, least=time)
+        track.append((time, x.number(), y.number()))
+        if max(map(abs, track[-1][1:])) > MAX_METRES:
+            raise item.error(f"lies beyond {MAX_METRES:g} m")
+    return track
+
+
+def _outcome(field: Field, number: int, duration: float) -> Outcome:
+    field.record(("agv", "node", "status"), ("id", "dwell", "replace", "message", "sent", "time"))
+    statuses = [status.value for status in Status]
+    if (status := field["status"].text().strip().lower()) not in statuses:
+        raise field["status"].error(f"must be one of {', '.join(statuses)}, not {status!r}")
+    goal = Goal(
+        field["id"].text(f"#{number}"),
+        field["agv"].text(),
+        field["node"].text(),
+        _amount(field["dwell"], 0.0),
+        field["replace"].flag(),
+    )
+    return Outcome(
+        goal, Status(status), field["message"].text(""), _amount(field["time"], duration)
+    )
+
+
+def _contact(field: Field) -> Contact:
+    field.record(("time", "agvs", "node"), ("distance",))
+    first, second = field["agvs"].row(2, 2)
+    distance = None if field["distance"].value is None else _amount(field["distance"])
+    agvs = first.text(), second.text()
+    return Contact(_amount(field["time"]), agvs, field["node"].text(), distance)
+
+
+def _content(run: Run) -> dict[str, Any]:
+    return {
+        "duration": round(run.duration, DIGITS),
+        "footprint": run.footprint,
+        "contacts": [
+            {
+                "time": round(contact.time, DIGITS),
+                "agvs": list(contact.agvs),
+                "node": contact.node,
+                "distance": contact.distance and round(contact.distance, 3),
+            }
+            for contact in run.contacts
+        ],
+        "nearest": round(run.nearest, 3) if run.nearest < math.inf else None,
+        "goals": [
+            {
+                "id": each.goal.id,
+                "agv": each.goal.agv,
+                "node": each.goal.node,
+                "dwell": each.goal.dwell,
+                "replace": each.goal.replace,
+                "sent": round(run.sent.get(each.goal.id, 0.0), DIGITS),
+                "status": each.status.value,
+                "message": each.message,
+                "time": round(each.time, DIGITS),
+            }
+            for each in run.goals
+        ],
+        "events": [*map(event_record, run.events)],
+        "visits": schedule_content(run.visits, DIGITS),
+        "tracks": {
+            agv: [[round(time, DIGITS), round(x, 4), round(y, 4)] for time, x, y in track]
+            for agv, track in run.tracks.items()
+        },
+    }

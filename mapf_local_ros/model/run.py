@@ -1,0 +1,104 @@
+"""What came of a scenario."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from mapf_local_ros.model.errors import ItemError
+from mapf_local_ros.model.goals import Goal, Status
+from mapf_local_ros.model.layout import Layout
+from mapf_local_ros.model.scenario import AGV_EVENTS, LANE_EVENTS, Event
+from mapf_local_ros.model.schedule import Schedule
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A goal's last status, and since when it has had it."""
+
+    goal: Goal
+    status: Status
+    message: str
+    time: float
+
+
+@dataclass(frozen=True)
+class Contact:
+    """When two AGVs first touched."""
+
+    time: float
+    agvs: tuple[str, str]
+    node: str
+    distance: float | None = None
+    """Between their centres. None for points that met on the graph."""
+
+    def __str__(self) -> str:
+        how = "met" if self.distance is None else f"came within {self.distance:.2f} m"
+        first, second = self.agvs
+        return f"AGVs {first!r} and {second!r} {how} near {self.node!r} at {self.time:.1f} s"
+
+
+@dataclass(frozen=True, repr=False)
+class Run:
+    """Records where the vehicles were, not where they were told to be."""
+
+    duration: float
+    visits: Schedule
+    tracks: Mapping[str, Sequence[tuple[float, float, float]]]
+    goals: Sequence[Outcome]
+    contacts: Sequence[Contact]
+    nearest: float
+    footprint: float = 0.0
+    sent: Mapping[str, float] = field(default_factory=dict)
+    """When each goal was sent, by its id."""
+    events: Sequence[Event] = ()
+    """Those of the scenario that took place."""
+
+    def __repr__(self) -> str:
+        return f"<Run: {self.summary}>"
+
+    @property
+    def succeeded(self) -> bool:
+        """There was no contact, and each goal has ended or says what blocks it."""
+        unexplained = (Status.QUEUED, Status.ACTIVE)
+        return not self.contacts and all(each.status not in unexplained for each in self.goals)
+
+    @property
+    def summary(self) -> str:
+        reached = sum(each.status is Status.REACHED for each in self.goals)
+        nearest = f", nearest approach {self.nearest:.2f} m" if self.nearest < math.inf else ""
+        return (
+            f"{reached} of {len(self.goals)} goals reached in {self.duration:.0f} simulated s, "
+            f"{len(self.contacts)} contacts{nearest}"
+        )
+
+    def check(self, layout: Layout) -> None:
+        """Raises InputError unless it fits the layout. A goal may have failed for a wrong node."""
+
+        def need_node(node: str, *place: str | int) -> None:
+            if node not in layout.index:
+                raise ItemError(place, f"the layout has no node {node!r}")
+
+        def need_agv(agv: object, *place: str | int) -> None:
+            if agv not in self.visits:
+                raise ItemError(place, f"there are no visits of an AGV {agv!r}")
+
+        for agv, visits in self.visits.items():
+            if not visits:
+                raise ItemError(("visits", agv), "an AGV needs a first visit")
+            for number, visit in enumerate(visits):
+                need_node(visit.node, "visits", agv, number, "node")
+        for agv in self.tracks:
+            need_agv(agv, "tracks", agv)
+        for number, outcome in enumerate(self.goals):
+            need_agv(outcome.goal.agv, "goals", number, "agv")
+        for number, contact in enumerate(self.contacts):
+            need_node(contact.node, "contacts", number, "node")
+            for agv in contact.agvs:
+                need_agv(agv, "contacts", number, "agvs")
+        lanes = {(lane.source, lane.target) for lane in layout.lanes}
+        for number, event in enumerate(self.events):
+            if event.kind in AGV_EVENTS:
+                need_agv(event.subject, "events", number, event.kind)
+            elif event.kind in LANE_EVENTS and event.subject not in lanes:
+                cause = f"the layout has no lane {list(event.subject)}"
+                raise ItemError(("events", number, event.kind), cause)

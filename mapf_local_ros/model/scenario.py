@@ -1,0 +1,157 @@
+"""A fleet, its goals, and what happens to it when."""
+
+import random
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from mapf_local_ros.model.errors import InputError, ItemError, KeyPath
+from mapf_local_ros.model.geometry import geometry_of
+from mapf_local_ros.model.goals import LONGEST_DWELL, Goal
+from mapf_local_ros.model.layout import Ends, Layout
+from mapf_local_ros.model.limits import SPEED_RANGE
+from mapf_local_ros.model.problem import DEFAULT_SPEED, Agv, check_agvs, check_starts
+
+AGV_EVENTS = ("stall", "silence", "fail", "recover", "place", "leave")
+LANE_EVENTS = ("close", "open")
+EVENTS = (*AGV_EVENTS, *LANE_EVENTS, "cancel")
+LATEST = LONGEST_DWELL
+
+
+@dataclass(frozen=True)
+class ScenarioGoal:
+    node: str
+    dwell: float = 0.0
+    at: float = 0.0
+    id: str = ""
+    replace: bool = False
+
+
+@dataclass(frozen=True)
+class ScenarioAgv:
+    """An acceleration or a turn rate of 0 takes no time."""
+
+    id: str
+    start: str
+    goals: Sequence[ScenarioGoal] = ()
+    max_speed: float = DEFAULT_SPEED
+    acceleration: float = 0.0
+    turn_rate: float = 0.0
+    at: float = 0.0
+    pose_only: bool = False
+
+    def timed_goals(self) -> Iterator[tuple[float, Goal]]:
+        """A goal is not sent before its AGV joins, or before the one ahead of it."""
+        at = self.at
+        for number, goal in enumerate(self.goals, 1):
+            at = max(at, goal.at)
+            name = goal.id or f"{self.id}/{number}"
+            yield at, Goal(name, self.id, goal.node, goal.dwell, goal.replace)
+
+
+@dataclass(frozen=True)
+class Event:
+    """`subject` is an AGV, a lane or a goal, as the kind needs."""
+
+    at: float
+    kind: str
+    subject: str | Ends
+    seconds: float = 0.0
+    """For stall and silence."""
+    node: str = ""
+    """For place."""
+
+
+@dataclass(frozen=True)
+class Scenario:
+    agvs: Sequence[ScenarioAgv]
+    events: Sequence[Event] = ()
+    footprint: float = 0.0
+    delay: float = 0.0
+    seed: int = 0
+
+    def check(self, layout: Layout) -> None:
+        """Raises InputError. A goal on an unknown node is left to the coordinator to refuse."""
+        _check_range((), self, "footprint", "delay")
+        check_agvs(layout, [Agv(agv.id, agv.start, None, agv.max_speed) for agv in self.agvs])
+        check_starts(
+            (number, agv.id, layout.nodes_named(agv.start)[0])
+            for number, agv in enumerate(self.agvs)
+            if not agv.at
+        )
+        goals: set[str] = set()
+        for number, agv in enumerate(self.agvs):
+            place = ("agvs", number)
+            _check_range(place, agv, "acceleration", "turn_rate", "at")
+            if agv.acceleration and not SPEED_RANGE[0] <= agv.acceleration <= SPEED_RANGE[1]:
+                cause = "must be 0, or from {:g} to {:g}".format(*SPEED_RANGE)
+                raise ItemError((*place, "acceleration"), cause)
+            if agv.pose_only and not all(node.position for node in layout.nodes):
+                raise ItemError((*place, "pose_only"), "needs a position for every node")
+            for item, (_, goal) in enumerate(agv.timed_goals()):
+                _check_range((*place, "goals", item), agv.goals[item], "dwell", "at")
+                if goal.id in goals:
+                    raise ItemError((*place, "goals", item), f"the id {goal.id!r} is used twice")
+                goals.add(goal.id)
+        ids = {agv.id for agv in self.agvs}
+        lanes = {(lane.source, lane.target) for lane in layout.lanes if lane.source != lane.target}
+        for number, event in enumerate(self.events):
+            _check_event(("events", number), event, layout, ids, lanes, goals)
+
+
+def _check_range(place: KeyPath, owner: object, *fields: str) -> None:
+    for field in fields:
+        if not 0 <= (value := getattr(owner, field)) <= LATEST:
+            key = "for" if field == "seconds" else field
+            raise ItemError((*place, key), f"must be from 0 to {LATEST:.0f}, not {value}")
+
+
+def _check_event(
+    place: KeyPath,
+    event: Event,
+    layout: Layout,
+    agvs: set[str],
+    lanes: set[Ends],
+    goals: set[str],
+) -> None:
+    _check_range(place, event, "at", "seconds")
+    kind, subject = event.kind, event.subject
+    if kind not in EVENTS:
+        raise ItemError(place, f"the kind must be one of {', '.join(EVENTS)}, not {kind!r}")
+    if kind in AGV_EVENTS and subject not in agvs:
+        raise ItemError((*place, kind), f"there is no AGV {subject!r}")
+    if kind in LANE_EVENTS and subject not in lanes:
+        raise ItemError((*place, kind), f"the layout has no lane {list(subject)}")
+    if kind == "cancel" and subject not in goals:
+        raise ItemError((*place, kind), f"no goal has the id {subject!r}")
+    if kind == "place" and not layout.nodes_named(event.node):
+        raise ItemError((*place, "node"), f"the layout has no node {event.node!r}")
+
+
+def scenario_agvs(agvs: Iterable[Agv]) -> list[ScenarioAgv]:
+    return [
+        ScenarioAgv(agv.id, agv.start, [ScenarioGoal(agv.goal)] if agv.goal else [], agv.max_speed)
+        for agv in agvs
+    ]
+
+
+def random_fleet(layout: Layout, count: int, seed: int, footprint: float = 0.0) -> list[Agv]:
+    """Starts that can be held at once, and such goals, in the layout's main part."""
+    names = [layout.name(node) for node in sorted(layout.main_part)]
+    if not 1 <= count <= len(names) - 2:
+        raise InputError(
+            f"cannot place {count} AGVs: this layout has room for 1 to {max(0, len(names) - 2)}, "
+            "as two nodes of its main part must stay free"
+        )
+    sampler, geometry = random.Random(seed), geometry_of(layout, footprint)
+
+    def draw() -> list[str]:
+        nodes: dict[str, None] = {}
+        for node in sampler.sample(names, len(names) if geometry.near else count):
+            if len(nodes) < count and not geometry.in_conflict([node], nodes):
+                nodes[node] = None
+        if len(nodes) < count:
+            raise InputError(f"cannot place {count} AGVs: found room for {len(nodes)} of this size")
+        return list(nodes)
+
+    trips = zip(draw(), draw(), strict=True)
+    return [Agv(f"agv{number}", start, goal) for number, (start, goal) in enumerate(trips, 1)]

@@ -1,0 +1,162 @@
+"""Answers the coordinator's requests: a first plan from `initial_plan`, then the search."""
+
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from rclpy.task import Future
+
+import mapf_local_ros.msg as msg
+from mapf_local_ros.fleet.coordinator import Coordinator
+from mapf_local_ros.fleet.replanning import as_solution, revise
+from mapf_local_ros.fleet.requests import PlanRequest, Purpose
+from mapf_local_ros.model.errors import InfeasibleError, InvalidPlanError, MapfError, UndecidedError
+from mapf_local_ros.model.layout import Layout
+from mapf_local_ros.model.plan import Plan
+from mapf_local_ros.model.verifier import verify
+from mapf_local_ros.nodes.common import conversions
+from mapf_local_ros.nodes.common.background import Background
+from mapf_local_ros.nodes.common.runtime import Runtime
+from mapf_local_ros.nodes.planner_parts.clock import SmoothClock
+from mapf_local_ros.nodes.planner_parts.settings import Settings
+from mapf_local_ros.srv import InitialPlan
+
+ANSWER_SHARE = 0.8  # of the timeout, that the server is asked to answer within
+
+
+@dataclass
+class _Attempt:
+    request: PlanRequest
+    call: Future | None = None
+    search: Future | None = None
+    refusal: MapfError | None = None
+    began: float = field(default_factory=time.monotonic)
+    cancel: threading.Event = field(default_factory=threading.Event)
+
+
+class Planning:
+    """poll() never blocks, and drives one attempt at a time."""
+
+    def __init__(
+        self,
+        runtime: Runtime,
+        clock: SmoothClock,
+        coordinator: Coordinator,
+        settings: Settings,
+        on_plan: Callable[[msg.FleetPlan], None],
+    ) -> None:
+        self._clock = clock
+        self._log = runtime.log
+        self._coordinator = coordinator
+        self._options = settings.search
+        self._timeout = settings.initial_plan_timeout
+        self._retry_delay = settings.retry_delay
+        self._on_plan = on_plan
+        self._client = runtime.node.create_client(InitialPlan, "initial_plan")
+        self._background = Background(runtime)
+        self._attempt: _Attempt | None = None
+        self._last_layout: tuple[Layout, msg.Layout] | None = None
+        self._not_before = 0.0
+        runtime.cleanups.callback(self._abandon)
+
+    def poll(self) -> None:
+        if self._attempt and self._attempt.request is self._coordinator.request:
+            self._continue(self._attempt)
+        if self._attempt and self._attempt.request is not self._coordinator.request:
+            self._abandon()  # the next attempt waits a poll, so that releases get a turn between
+        elif not self._attempt and time.monotonic() >= self._not_before:
+            self._begin()
+
+    def _begin(self) -> None:
+        request = self._coordinator.request_plan(self._clock.now())
+        if request is None:
+            return
+        attempt = self._attempt = _Attempt(request)
+        if not request.problem:
+            self._search(attempt, None)
+        elif not self._client.service_is_ready():
+            self._postpone(request, "waiting for the initial_plan service")
+        else:
+            seconds = self._timeout * ANSWER_SHARE
+            if request.purpose is not Purpose.LAST_RESORT:  # which follows if this is too short
+                seconds = min(seconds, self._options.time_limit)
+            agvs = [*map(conversions.agv_to_msg, request.problem.agvs)]
+            layout = self._layout_message(request.problem.layout)
+            call = InitialPlan.Request(
+                layout=layout,
+                agvs=agvs,
+                time_limit=seconds,
+                footprint=request.problem.rules.footprint,
+            )
+            attempt.call = self._client.call_async(call)
+
+    def _layout_message(self, layout: Layout) -> msg.Layout:
+        if not self._last_layout or self._last_layout[0] is not layout:
+            self._last_layout = layout, conversions.layout_to_msg(layout)
+        return self._last_layout[1]
+
+    def _continue(self, attempt: _Attempt) -> None:
+        if attempt.search:
+            if attempt.search.done():
+                self._conclude(attempt, attempt.search)
+        elif attempt.call and attempt.call.done():
+            self._take_first_plan(attempt, attempt.call.result())
+        elif time.monotonic() > attempt.began + self._timeout:
+            self._postpone(attempt.request, f"initial_plan gave no answer in {self._timeout:g} s")
+        elif not self._client.service_is_ready():
+            self._postpone(attempt.request, "the initial_plan service went away")
+
+    def _take_first_plan(self, attempt: _Attempt, response: InitialPlan.Response) -> None:
+        refusals = {response.INFEASIBLE: InfeasibleError, response.UNDECIDED: UndecidedError}
+        if response.code == response.SUCCESS:
+            self._search(attempt, response.paths)
+        elif response.code in refusals:
+            self._log.info(f"initial_plan has no plan: {response.message}")
+            attempt.refusal = refusals[response.code](response.message or "no plan was found")
+            self._search(attempt, None)
+        else:
+            cause = f"initial_plan failed with code {response.code}: {response.message}"
+            self._postpone(attempt.request, cause)
+
+    def _search(self, attempt: _Attempt, paths: list[msg.AgvPath] | None) -> None:
+        request, options = attempt.request, self._options
+
+        def work() -> object:
+            budget, first = options.budget(attempt.cancel), None
+            if request.problem and paths is not None:
+                first = verify(request.problem, conversions.plan_from_msg(paths))
+            revision = revise(request, first, options, budget)
+            solution = as_solution(request, first, revision)
+            message = msg.FleetPlan(**conversions.solution_fields(solution))
+            message.duration = revision.duration
+            message.initial_duration = solution.initial_duration or 0.0
+            message.initial_paths = conversions.plan_to_msg(Plan(solution.initial_paths or {}))
+            return revision.plan, message
+
+        attempt.search = self._background.run(work)
+
+    def _conclude(self, attempt: _Attempt, search: Future) -> None:
+        request = attempt.request
+        try:
+            plan, message = search.result().result()
+            if self._coordinator.accept(request, plan, self._clock.now(), attempt.refusal):
+                self._on_plan(message)
+        except InvalidPlanError as error:
+            self._postpone(request, f"initial_plan returned an invalid plan: {error}")
+        except Exception as error:  # the fleet must keep getting its releases
+            self._log.error(traceback.format_exc())
+            self._postpone(request, f"the search failed: {error!r}")
+
+    def _postpone(self, request: PlanRequest, cause: str) -> None:
+        self._log.warning(cause, throttle_duration_sec=5.0)
+        self._coordinator.postpone(request, cause)
+        self._not_before = time.monotonic() + self._retry_delay
+
+    def _abandon(self) -> None:
+        if attempt := self._attempt:
+            attempt.cancel.set()
+            if attempt.call and not attempt.call.done():
+                self._client.remove_pending_request(attempt.call)
+        self._attempt = None

@@ -1,0 +1,1 @@
+"""Plans for a fleet: first ones, shorter ones, and ones in seconds."""

@@ -1,0 +1,1 @@
+"""Plans in seconds, for AGVs with several stops."""

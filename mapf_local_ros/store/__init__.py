@@ -1,0 +1,1 @@
+"""What outlasts the planner's process."""

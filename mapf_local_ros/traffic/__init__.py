@@ -1,0 +1,1 @@
+"""Who may be where: the dependency graph, allocations, forecasts and replanning."""

@@ -1,0 +1,281 @@
+#include "timed/search.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace mapf {
+namespace {
+
+constexpr int kLargestGroup = 6;
+constexpr int kOrdersTried = 2;
+constexpr double kMostHaste = 4;
+constexpr double kHeat = 0.15;      // in typical lanes
+constexpr int kCoolingTries = 200;  // for each AGV
+
+bool contains(const std::vector<int>& agvs, int agv) {
+  return std::find(agvs.begin(), agvs.end(), agv) != agvs.end();
+}
+
+}  // namespace
+
+TimedSearch::TimedSearch(TimedProblem& problem, Timetable first, std::uint64_t seed)
+    : problem_(problem),
+      random_(seed),
+      holds_(problem),
+      trip_search_(problem, holds_),
+      current_(std::move(first)),
+      ideal_ways_(problem.agvs()),
+      wanted_(problem.nodes) {
+  current_.retime(problem);
+  std::sort(current_.moves.begin(), current_.moves.end());
+  holds_.set_plan(current_.trips);
+  best_ = current_;
+  Seconds total = 0;
+  const int lanes = problem.agvs() ? static_cast<int>(problem.lanes.size()) : 0;
+  for (int lane = 0; lane < lanes; ++lane) total += problem.seconds(lane % problem.agvs(), lane);
+  if (lanes) typical_lane_ = total / lanes;
+}
+
+void TimedSearch::run(int patience, Budget& budget) {
+  const std::uint64_t period = kCoolingTries * problem_.agvs();
+  while (problem_.agvs() && fruitless_ < patience) {
+    const double cooled = static_cast<double>(tries_++ % period) / period;
+    if (cooled == 0 && best_.cost.key() < current_.cost.key()) {
+      candidate_ = best_;
+      adopt(budget);
+    }
+    ++fruitless_;
+    try_change(kHeat * typical_lane_ * (1 - cooled) * (1 - cooled), budget);
+  }
+}
+
+void TimedSearch::try_change(double heat, Budget& budget) {
+  const int target = choose_target();
+  const Seconds from = random_.one_in(2) ? 0 : chance() * current_.trips[target].back().arrive;
+  choose_group(target, from, budget);
+  budget.work(1000 + 4 * current_.moves.size() + problem_.nodes / 4);
+  candidate_.trips = current_.trips;
+  for (int order = 1;; ++order) {
+    const int stuck = replan(target, from, budget);
+    if (stuck < 0) break;
+    if (stuck == 0 || order == kOrdersTried) return;
+    std::rotate(group_.begin(), group_.begin() + stuck, group_.begin() + stuck + 1);
+  }
+  order_moves();
+  budget.work(20 * candidate_.moves.size() + problem_.places() / 2);
+  candidate_.retime(problem_);
+
+  const TimedCost &now = current_.cost, &then = candidate_.cost;
+  const Seconds worse = then.seconds - now.seconds;
+  const bool tolerable = std::abs(worse) > kInstant && worse < -heat * std::log(chance());
+  if (then.faults() == now.faults() ? tolerable : then.faults() < now.faults()) adopt(budget);
+}
+
+void TimedSearch::adopt(Budget& budget) {
+  std::swap(current_, candidate_);
+  std::sort(current_.moves.begin(), current_.moves.end());
+  holds_.set_plan(current_.trips);
+  TimedCost margin = current_.cost;
+  margin.seconds += kInstant;
+  if (margin.key() < best_.cost.key()) {
+    best_ = current_;
+    fruitless_ = 0;
+  }
+  budget.work(90 * current_.moves.size());
+}
+
+bool TimedSearch::is_lacking(int agv) const {
+  const Visit& last = current_.trips[agv].back();
+  return last.served < static_cast<int>(problem_.itineraries[agv].stops.size()) ||
+         problem_.trap(agv, last.served, last.node);
+}
+
+int TimedSearch::choose_target() {
+  // Faults that many tries could not mend get an ever smaller share.
+  const bool faulty = current_.cost.unserved || current_.cost.trapped;
+  if (faulty && random_.below(fruitless_ + 100) < 100) {
+    std::vector<int> lacking;
+    for (int agv = 0; agv < problem_.agvs(); ++agv) {
+      if (is_lacking(agv)) lacking.push_back(agv);
+    }
+    return random_.pick(lacking);
+  }
+  const auto& finishes = current_.finishes;
+  if (!random_.one_in(3)) return random_.below(problem_.agvs());
+  return static_cast<int>(std::max_element(finishes.begin(), finishes.end()) - finishes.begin());
+}
+
+void TimedSearch::choose_group(int target, Seconds from, Budget& budget) {
+  const int most = std::min(kLargestGroup, problem_.agvs());
+  const bool lacking = is_lacking(target);
+  const std::size_t size = lacking && random_.one_in(3) ? most : 1 + random_.below(most);
+  group_.clear();
+  auto join = [&](int agv) {
+    if (contains(group_, agv)) return;
+    group_.push_back(agv);
+    trace_ideal_way(agv, from, budget);
+  };
+  join(target);
+  std::vector<int> moving, parked;
+  find_hinderers(target, from, moving, parked);
+  if (lacking && random_.one_in(2)) std::for_each(parked.begin(), parked.end(), join);
+  for (std::size_t tries = 0; group_.size() < size && tries < 3 * size; ++tries) {
+    if (!parked.empty() && (moving.empty() || random_.one_in(2))) {
+      join(random_.pick(parked));
+    } else {
+      join(moving.empty() ? random_.below(problem_.agvs()) : random_.pick(moving));
+    }
+    if (random_.one_in(2)) find_hinderers(random_.pick(group_), from, moving, parked);
+  }
+  random_.shuffle(group_);
+  if (random_.one_in(3)) {
+    std::iter_swap(group_.begin(), std::find(group_.begin(), group_.end(), target));
+  }
+}
+
+std::size_t TimedSearch::kept_visits(int agv, Seconds from) const {
+  const Trip& trip = current_.trips[agv];
+  auto begun = [&](const Visit& visit) { return visit.enter < from; };
+  return std::partition_point(trip.begin() + 1, trip.end(), begun) - trip.begin();
+}
+
+// The way that the AGV would take alone, from where it is at that time.
+void TimedSearch::trace_ideal_way(int agv, Seconds from, Budget& budget) {
+  const Itinerary& itinerary = problem_.itineraries[agv];
+  Trip& way = ideal_ways_[agv];
+  way.assign(1, current_.trips[agv][kept_visits(agv, from) - 1]);
+  const int stops = static_cast<int>(itinerary.stops.size());
+  for (int stop = itinerary.stays ? 0 : way[0].served; stop < stops; ++stop) {
+    const std::vector<float>& left = problem_.to_stop(agv, stop, budget);
+    while (left[way.back().node] > 0) {
+      const Visit here = way.back();
+      Visit next{kNoNode, -1, here.arrive + here.dwell, 0, 0, stop};
+      Seconds least = kNever;
+      for (int lane : problem_.exits[here.node]) {
+        const Node node = problem_.lanes[lane].target;
+        const Seconds seconds = problem_.seconds(agv, lane);
+        const Seconds total = seconds + itinerary.pace * left[node] + 1e-3 * chance();
+        if (left[node] >= left[here.node] || total >= least) continue;
+        least = total, next.node = node, next.lane = lane, next.arrive = next.enter + seconds;
+      }
+      if (next.node == kNoNode) return;
+      way.push_back(next);
+    }
+    way.back().dwell += itinerary.stops[stop].dwell;
+  }
+  budget.work(60 * way.size());
+}
+
+// Who is on the AGV's ideal way at about the time that it is, or just before it on its present one.
+void TimedSearch::find_hinderers(int agv, Seconds from, std::vector<int>& moving,
+                                 std::vector<int>& parked) {
+  moving.clear(), parked.clear();
+  auto look = [&](Place place, Span span) {
+    for (const Hold& hold : holds_.in_plan(place)) {
+      if (hold.agv == agv || hold.span.end < span.begin) continue;
+      if (hold.span.begin > span.end) break;
+      (hold.span.end == kNever ? parked : moving).push_back(hold.agv);
+    }
+  };
+  const Seconds slack = 3 * typical_lane_ * chance();
+  for (const Visit& visit : ideal_ways_[agv]) {
+    const Span span{std::max(from, visit.enter), visit.arrive + visit.dwell + slack};
+    look(visit.node, span);
+    if (visit.lane >= 0) look(problem_.place_of(visit.lane), span);
+  }
+  const Trip& trip = current_.trips[agv];
+  for (std::size_t at = kept_visits(agv, from); at < trip.size(); ++at) {
+    look(trip[at].node, {trip[at].enter - kInstant, trip[at].enter});
+  }
+  // Those that it makes way for, or that shut it in.
+  look(ideal_ways_[agv][0].node, {from, trip.back().arrive});
+  for (int lane : problem_.exits[ideal_ways_[agv][0].node]) {
+    look(problem_.lanes[lane].target, {from, from + slack});
+  }
+}
+
+// Cuts the group's trips short. Each AGV keeps its place for as long as it needs to leave it.
+void TimedSearch::lift_group(Seconds from) {
+  const bool polite = random_.one_in(8);  // then it keeps it until it has been planned
+  holds_.begin_draft(group_);
+  for (int agv : group_) {
+    Trip& trip = candidate_.trips[agv];
+    trip.assign(current_.trips[agv].begin(), current_.trips[agv].begin() + kept_visits(agv, from));
+    Visit& last = trip.back();
+    if (problem_.itineraries[agv].stays) last.served = 0, last.dwell = 0;
+    Seconds exit = kNever;
+    for (int lane : problem_.exits[last.node]) exit = std::min(exit, problem_.seconds(agv, lane));
+    holds_.draft(agv, trip, polite ? kNever : last.arrive + last.dwell + exit, true);
+  }
+}
+
+void TimedSearch::count_wanted(int agv, int change) {
+  for (const Visit& visit : ideal_ways_[agv]) {
+    wanted_[visit.node] += change;
+    if (visit.lane < 0) continue;
+    for (Place place : problem_.near[problem_.place_of(visit.lane)]) {
+      if (place < problem_.nodes) wanted_[place] += change;
+    }
+  }
+}
+
+// Plans the group in its order. Returns the place in it of an AGV that found no way, or -1.
+int TimedSearch::replan(int target, Seconds from, Budget& budget) {
+  const bool hasty = random_.one_in(2), lacking = is_lacking(target);
+  // Room may have to be made far from the target's way, so the group rests at random.
+  const bool at_random = lacking && random_.one_in(2);
+  lift_group(from);
+  std::fill(wanted_.begin(), wanted_.end(), 0);
+  for (int agv : group_) count_wanted(agv, 1);
+  for (std::size_t turn = 0; turn < group_.size(); ++turn) {
+    const int agv = group_[turn];
+    count_wanted(agv, -1);
+    const int stops = static_cast<int>(problem_.itineraries[agv].stops.size());
+    const int served = current_.trips[agv].back().served;
+    TripRequest request{agv, served, 0, 1, kNever};
+    if (agv == target && served < stops) request.stops = random_.one_in(2) ? stops : served + 1;
+    if (hasty) request.haste = std::pow(kMostHaste, chance() * chance());
+    if (hasty && turn + 1 < group_.size() && random_.one_in(3)) {
+      // A late start lets those that are planned after it get out of its way.
+      request.depart =
+          candidate_.trips[agv].back().arrive + 8 * typical_lane_ * chance() * chance();
+    }
+    if (!current_.cost.unserved && !lacking) {
+      request.deadline = 1.1 * current_.duration + 4 * typical_lane_;
+    }
+    std::vector<int> shunned;
+    if (at_random) {
+      shunned = wanted_;
+      for (int& users : shunned) users += random_.one_in(2);
+      if (random_.one_in(2)) shunned[current_.trips[agv].back().node] = 1;
+      budget.work(4 * shunned.size());
+    }
+    if (!trip_search_.extend(request, at_random ? shunned : wanted_, candidate_.trips[agv],
+                             budget)) {
+      return static_cast<int>(turn);
+    }
+    holds_.draft(agv, candidate_.trips[agv], kNever, false);
+  }
+  return -1;
+}
+
+void TimedSearch::order_moves() {
+  std::vector<TimedMove>& moves = candidate_.moves;
+  std::vector<char> replanned(problem_.agvs());
+  for (int agv : group_) replanned[agv] = true;
+  moves.clear();
+  for (const TimedMove& move : current_.moves) {
+    if (!replanned[move.agv]) moves.push_back(move);
+  }
+  for (int agv : group_) {
+    const Trip& trip = candidate_.trips[agv];
+    const std::size_t sorted = moves.size();
+    for (int at = 1; at < static_cast<int>(trip.size()); ++at) {
+      moves.push_back({trip[at].enter, agv, at});
+    }
+    std::inplace_merge(moves.begin(), moves.begin() + sorted, moves.end());
+  }
+}
+
+}  // namespace mapf

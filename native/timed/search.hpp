@@ -1,0 +1,51 @@
+// Large-neighbourhood search in seconds: replans a few AGVs that hinder each other, retimes the
+// fleet, and keeps the result by simulated annealing. It also adds the stops that a plan lacks.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "model/random.hpp"
+#include "timed/timetable.hpp"
+#include "timed/trip_search.hpp"
+
+namespace mapf {
+
+class TimedSearch {
+ public:
+  // The timetable must be valid. Its times need not be set, but for those of the starts.
+  TimedSearch(TimedProblem& problem, Timetable first, std::uint64_t seed);
+
+  // Returns after `patience` tries in a row that found no better plan.
+  void run(int patience, Budget& budget);
+  const Timetable& best() const { return best_; }
+
+ private:
+  void try_change(double heat, Budget& budget);
+  bool is_lacking(int agv) const;  // a stop, or a good place to rest
+  int choose_target();
+  void choose_group(int target, Seconds from, Budget& budget);
+  std::size_t kept_visits(int agv, Seconds from) const;
+  void trace_ideal_way(int agv, Seconds from, Budget& budget);
+  void find_hinderers(int agv, Seconds from, std::vector<int>& moving, std::vector<int>& parked);
+  void lift_group(Seconds from);
+  void count_wanted(int agv, int change);
+  int replan(int target, Seconds from, Budget& budget);
+  void order_moves();
+  void adopt(Budget& budget);
+  double chance() { return static_cast<double>(random_.next() >> 11) / (1ull << 53); }
+
+  TimedProblem& problem_;
+  Random random_;
+  Holds holds_;
+  TripSearch trip_search_;
+  Timetable current_, candidate_, best_;
+  Seconds typical_lane_ = 1;
+  std::uint64_t tries_ = 0;
+  int fruitless_ = 0;
+  std::vector<int> group_;
+  std::vector<Trip> ideal_ways_;  // by AGV, for those of the group
+  std::vector<int> wanted_;       // by node: AGVs still to be planned whose ideal way it is on
+};
+
+}  // namespace mapf

@@ -1,0 +1,44 @@
+// The trips of a fleet, each move made as early as the order of visits allows.
+#pragma once
+
+#include <tuple>
+#include <vector>
+
+#include "timed/problem.hpp"
+
+namespace mapf {
+
+// What makes a plan worse, the gravest first.
+struct TimedCost {
+  int dropped = 0;      // first stops that have a due time, and are not served
+  Seconds late = 0;     // past those times
+  int waiting = 0;      // AGVs whose first stop is not served
+  int trapped = 0;      // see TimedProblem::trap()
+  int unserved = 0;     // stops
+  Seconds seconds = 0;  // until the last stop is served, and some for the mean and for driving
+
+  auto faults() const { return std::tuple(dropped, late, waiting, trapped, unserved); }
+  auto key() const { return std::tuple_cat(faults(), std::tuple(seconds)); }
+};
+
+struct TimedMove {
+  Seconds depart;
+  int agv;
+  int visit;
+  bool operator<(const TimedMove& other) const {
+    return std::tie(depart, agv) < std::tie(other.depart, other.agv);
+  }
+};
+
+struct Timetable {
+  std::vector<Trip> trips;
+  std::vector<TimedMove> moves;  // each finds its way clear once those before it are made
+  std::vector<Seconds> finishes;
+  Seconds duration = 0;
+  TimedCost cost;
+
+  // Works out all times and the cost from the order of `moves`.
+  void retime(const TimedProblem& problem);
+};
+
+}  // namespace mapf
