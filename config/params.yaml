@@ -33,6 +33,7 @@
     stall_timeout: 10.0
     blocked_timeout: 120.0
     position_tolerance: 0.25
+    halt_for_unplaced: false
     path_spacing: 0.1
     rival_wait: 2.0
 

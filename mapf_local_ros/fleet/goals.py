@@ -19,12 +19,12 @@ class Job:
     """A goal that has not ended, and what the coordinator remembers about it."""
 
     goal: Goal
-    node: str
-    """The goal's node, or the one of its station that it was last planned for."""
     first_since: float = math.inf
     """When it came to the head of its queue."""
     due: float = math.inf
     """When it should be reached, by the first plan that served it."""
+    is_cut_off: bool = False
+    """No usable lanes lead to it."""
     cut_off_since: float = math.inf
     passed_over: bool = False
     """A plan that could have served it does not."""
@@ -34,15 +34,17 @@ class Job:
 
 
 class GoalBook:
-    def __init__(self) -> None:
+    """The open goals, and how the latest others ended."""
+
+    def __init__(self, stored: Iterable[GoalStatus], unsaved: dict[str, GoalStatus | None]) -> None:
+        """`unsaved` gets what the store must learn: that a goal was accepted, and how it ended."""
         self.queues: dict[str, deque[Job]] = {}
         self.jobs: dict[str, Job] = {}
         self._statuses: dict[str, GoalStatus] = {}
         self._ended: deque[str] = deque()
         self._news: list[GoalStatus] = []
-
-    def restore(self, statuses: Iterable[GoalStatus]) -> None:
-        for news in statuses:
+        self._unsaved = unsaved
+        for news in stored:
             if news.status.is_final:
                 self._statuses[news.goal.id] = news
                 self._ended.append(news.goal.id)
@@ -66,6 +68,8 @@ class GoalBook:
         elif cause := busy or self._lack_of_room(goal, fleet):
             code = GoalCode.BUSY
         else:
+            self._unsaved.pop(goal.id, None)
+            self._unsaved[goal.id] = GoalStatus(goal, Status.QUEUED)
             return self._enqueue(goal)
         self._news.append(GoalStatus(goal, Status.FAILED, cause, code=code))
         return None
@@ -73,9 +77,8 @@ class GoalBook:
     def queue(self, agv: str) -> Sequence[Job]:
         return self.queues.get(agv, ())
 
-    def blocked(self) -> list[GoalStatus]:
-        firsts = (self._statuses[queue[0].goal.id] for queue in self.queues.values())
-        return [news for news in firsts if news.status is Status.BLOCKED]
+    def first_status(self, agv: str) -> GoalStatus | None:
+        return self._statuses[self.queues[agv][0].goal.id] if agv in self.queues else None
 
     def mark(self, news: GoalStatus) -> None:
         goal = news.goal
@@ -84,19 +87,22 @@ class GoalBook:
         self._statuses[goal.id] = news
         self._news.append(news)
         if news.status.is_final:
+            self._unsaved.pop(goal.id, None)
+            self._unsaved[goal.id] = news
             self.queues[goal.agv].remove(self.jobs.pop(goal.id))
             if not self.queues[goal.agv]:
                 del self.queues[goal.agv]
             self._ended.append(goal.id)
             if len(self._ended) > REMEMBERED_GOALS:
-                del self._statuses[self._ended.popleft()]
+                del self._statuses[oldest := self._ended.popleft()]
+                self._unsaved[oldest] = None
 
     def take_news(self) -> list[GoalStatus]:
         news, self._news = self._news, []
         return news
 
     def _enqueue(self, goal: Goal) -> Job:
-        job = self.jobs[goal.id] = Job(goal, goal.node)
+        job = self.jobs[goal.id] = Job(goal)
         self.queues.setdefault(goal.agv, deque()).append(job)
         self.mark(GoalStatus(goal, Status.QUEUED))
         return job

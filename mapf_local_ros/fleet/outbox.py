@@ -1,93 +1,137 @@
 """Decides which routes are sent when: permissions at once, and mere forecasts a few at a time."""
 
-import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
-from mapf_local_ros.fleet.follower import Follower
-from mapf_local_ros.fleet.forecast import forecast
-from mapf_local_ros.fleet.visit_order import Leg, VisitOrder
-from mapf_local_ros.model.layout import Layout
-from mapf_local_ros.model.routes import AgvState, Route
+from mapf_local_ros.fleet.journal import Journal
+from mapf_local_ros.fleet.states import State
+from mapf_local_ros.fleet.vehicle import Assignment, Vehicle
+from mapf_local_ros.model.routes import AgvState, Route, Waypoint
+from mapf_local_ros.traffic.scheduler import Scheduler
+from mapf_local_ros.traffic.track import Track
 
-FORECAST_SECONDS = 1.0  # between forecasts, and the error in one that is worth a new route
+FORECAST_ERROR = 1.0  # seconds that are worth a new route
 RESEND_SECONDS = 1.0
 REVISIONS_PER_UPDATE = 2  # so that a new plan for a large fleet does not hold up the releases
+VERSIONS_PER_WRITE = 1000
+SLICE = 50  # AGVs
+
+
+def version_ceiling(version: int) -> int:
+    """Stored in its place, so that a mere forecast needs no write."""
+    return (version // VERSIONS_PER_WRITE + 2) * VERSIONS_PER_WRITE
 
 
 class _Sent(NamedTuple):
+    """What is remembered of an AGV's last route."""
+
     time: float
     reached: int
-    forecasts: tuple[tuple[Leg, float], ...]
+    way: tuple[str, ...]
+    arrivals: tuple[tuple[int, float], ...]
 
 
 class Outbox:
-    def __init__(self, order: VisitOrder, followers: Mapping[str, Follower]) -> None:
-        self._order = order
-        self._followers = followers
+    """Makes the routes."""
+
+    def __init__(self, scheduler: Scheduler, vehicles: Mapping[str, Vehicle]) -> None:
+        self._scheduler = scheduler
+        self._vehicles = vehicles
         self._urgent: dict[str, None] = {}
         self._revised: dict[str, None] = {}
         self._sent: dict[str, _Sent] = {}
         self._last_routes: list[Route] = []
-        self._forecast_at = math.inf
 
     def send(self, agv: str) -> None:
         self._urgent[agv] = None
 
-    def revise(self, agvs: Iterable[str]) -> None:
-        """For routes whose unreleased part has changed."""
-        self._revised.update(dict.fromkeys(agvs))
-
-    def dismiss(self, agv: str, layout: Layout) -> None:
+    def dismiss(self, vehicle: Vehicle) -> None:
         """For an AGV that leaves. Were it put back, it must not drive what was released to it."""
-        self._sent.pop(agv, None)
-        if track := self._order.tracks.get(agv):
-            route = self._followers[agv].next_route(track, layout)
+        self._sent.pop(vehicle.agv, None)
+        if vehicle.route:
+            route = self._draft(vehicle, vehicle.route)
             self._last_routes.append(replace(route, halt=True))
 
-    def heard(self, follower: Follower, state: AgvState, now: float) -> None:
+    def heard(self, vehicle: Vehicle, route: Assignment, state: AgvState, now: float) -> None:
         """For a state on its route."""
-        track, sent = follower.track, self._sent.get(state.agv)
-        if not track or not sent:
+        track, sent = route.track, self._sent.get(state.agv)
+        if not sent:
             return
         if track.reached != sent.reached:  # a vehicle that restarts needs a route from here
             self._revised[state.agv] = None
         elif state.node and abs(now - sent.time) >= RESEND_SECONDS:
             waits = track.released > track.reached and not state.driving
-            if (
-                waits
-                or follower.recall
-                or follower.halted_by
-                or state.route_id != follower.route_id
-            ):
+            if waits or route.recall or vehicle.halted_by or state.route_id != route.id:
                 self._revised[state.agv] = None
 
-    def refresh(self, now: float) -> None:
-        forecast(self._order, self._followers, now)
-        self._forecast_at = now
-        self.revise(
-            agv
-            for agv, sent in self._sent.items()
-            for leg, arrive in sent.forecasts
-            if abs(leg.arrive - arrive) > FORECAST_SECONDS and not leg.done
-        )
+    def find_outdated(self) -> Iterator[None]:
+        """Marks the routes whose horizon or times have changed. Yields after each slice."""
+        for number, agv in enumerate(list(self._sent), 1):
+            sent, track = self._sent.get(agv), self._scheduler.tracks.get(agv)
+            if sent and track and agv not in self._revised and self._is_outdated(sent, track):
+                self._revised[agv] = None
+            if not number % SLICE:
+                yield
 
-    def take(self, layout: Layout, now: float) -> list[Route]:
-        tracks = self._order.tracks
-        renewed = any(not self._followers[agv].version for agv in self._urgent if agv in tracks)
-        if renewed or abs(now - self._forecast_at) >= FORECAST_SECONDS:
-            self.refresh(now)
+    def take(self, journal: Journal, now: float) -> list[Route]:
+        """As far as the store has them."""
         agvs = self._urgent | dict.fromkeys(islice(self._revised, REVISIONS_PER_UPDATE))
-        self._urgent = {}
-        routes, self._last_routes = self._last_routes, []
+        routes, self._last_routes, self._urgent = self._last_routes, [], {}
         for agv in agvs:
             self._revised.pop(agv, None)
-            if track := tracks.get(agv):
-                routes.append(self._followers[agv].next_route(track, layout))
-                shown = len(routes[-1].waypoints) - 1
-                legs = (track.legs[0], track.legs[shown - 1]) if shown else ()
-                forecasts = tuple((leg, leg.arrive) for leg in legs)
-                self._sent[agv] = _Sent(now, track.reached, forecasts)
+            vehicle = self._vehicles.get(agv)
+            if not vehicle or not (assignment := vehicle.route):
+                continue
+            if vehicle.state is State.UNHEARD and not (vehicle.halted_by or assignment.recall):
+                continue  # the store might be out of date
+            draft = self._draft(vehicle, assignment)
+            if route := journal.stored_part(draft):
+                routes.append(route)
+                assignment.version = route.version
+                ends = route.waypoints[1:2] + route.waypoints[1:][-1:]
+                arrivals = tuple((each.sequence, each.arrival) for each in ends)
+                way = tuple(each.node for each in route.waypoints[1:])
+                self._sent[agv] = _Sent(now, assignment.track.reached, way, arrivals)
+            if route is not draft:
+                self._revised[agv] = None
+            if not draft.version % VERSIONS_PER_WRITE:
+                self._scheduler.unsaved[agv] = None
         return routes
+
+    def _shown(self, track: Track) -> range:
+        """The base and the horizon."""
+        last = min(track.needed, track.released + self._scheduler.settings.route_horizon)
+        return range(track.reached + 1, last + 1)
+
+    def _is_outdated(self, sent: _Sent, track: Track) -> bool:
+        if sent.way != tuple(track.legs[at].target for at in self._shown(track)):
+            return True
+        errors = (track.arrivals.get(at, time) - time for at, time in sent.arrivals)
+        return any(abs(error) > FORECAST_ERROR for error in errors)
+
+    def _draft(self, vehicle: Vehicle, route: Assignment) -> Route:
+        track, plant = route.track, self._scheduler.site.plant
+
+        def waypoint(at: int, source: str, node: str, arrival: float, limit: float) -> Waypoint:
+            departure = track.departures[at + 1] if at < track.needed else arrival
+            pose = plant.position(node), plant.heading(source, node)
+            return Waypoint(at, node, arrival, departure, *pose, limit)
+
+        behind, arrived = track.came_from or track.node, vehicle.progress.arrived_at
+        waypoints = [waypoint(track.reached, behind, track.node, arrived, 0.0)]
+        for at in self._shown(track):
+            leg = track.legs[at]
+            waypoints.append(
+                waypoint(at, leg.source, leg.target, track.arrivals[at], leg.speed_limit)
+            )
+        return Route(
+            vehicle.agv,
+            route.id,
+            route.version + 1,
+            tuple(waypoints),
+            len(self._scheduler.allocations.base(vehicle.agv)),
+            track.released - route.recall.sequence if route.recall else 0,
+            vehicle.must_halt,
+        )

@@ -1,6 +1,6 @@
 """Where nodes and lanes lie on the floor, and which two AGVs cannot use at once."""
 
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain, combinations
 from typing import TypeAlias
@@ -40,9 +40,18 @@ class Geometry:
             return (target,)
         return target, *self.near.get(target, ()), *self.near.get((source, target), ())
 
-    def within(self, point: Point, level: str, distance: float) -> list[Place]:
-        """The nearest first. An empty level stands for any."""
-        spot = shapely.Point(point)
+    def recedes(self, lane: Ends, node: str) -> bool:
+        """Whether the lane begins too near this node, and only leads further from it."""
+        if node == lane[1] or node not in self.near.get(lane[0], ()):
+            return False
+        start, end, other = (self._nodes.get(each, Node(each)).position for each in (*lane, node))
+        if not (start and end and other):
+            return False
+        return sum((end[k] - start[k]) * (other[k] - start[k]) for k in (0, 1)) <= 0
+
+    def within(self, line: Sequence[Point], level: str, distance: float) -> list[Place]:
+        """Of a point or a line, the nearest first. An empty level stands for any."""
+        spot = shapely.LineString(line) if len(set(line)) > 1 else shapely.Point(line[0])
         found = self._tree.query(spot, predicate="dwithin", distance=distance)
         gaps = shapely.distance(spot, self._tree.geometries[found])
         places = (self._places[number] for _, number in sorted(zip(gaps, found, strict=True)))

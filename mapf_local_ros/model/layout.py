@@ -108,8 +108,8 @@ class Layout:
             self.successors[source].append(target)
             self.predecessors[target].append(source)
         self.names = np.array([node.id for node in self.nodes], dtype=object)
-        arcs = np.array([*self.open_lanes], dtype=np.int32).reshape(-1, 2)
-        self.native = _native.Graph(len(self.nodes), arcs[:, 0], arcs[:, 1])
+        self._arcs = np.array([*self.open_lanes], dtype=np.int32).reshape(-1, 2)
+        self.native = _native.Graph(len(self.nodes), *self._arcs.T)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Layout) and self.__reduce__() == other.__reduce__()
@@ -164,6 +164,20 @@ class Layout:
         """The number of each node's component."""
         return {node: number for number, nodes in enumerate(self.components) for node in nodes}
 
+    @cached_property
+    def has_positions(self) -> bool:
+        return all(node.position for node in self.nodes)
+
+    def is_open(self, lane: Ends) -> bool:
+        return lane in self.lane_between
+
+    def native_without(self, lanes: Iterable[Ends]) -> _native.Graph:
+        """Far quicker than with_closures()."""
+        count, index = len(self.nodes), self.index
+        codes = [index[source] * count + index[target] for source, target in lanes]
+        kept = self._arcs[~np.isin(self._arcs @ np.array([count, 1], np.int64), codes)]
+        return _native.Graph(count, *kept.T)
+
     def name(self, node: int) -> str:
         return self.nodes[node].id
 
@@ -194,6 +208,12 @@ class Layout:
         return sorted(
             (node for node in away if away[node] != _native.UNREACHABLE), key=away.__getitem__
         )
+
+    def leads(self, source: str, name: str) -> bool:
+        """Whether in_reach() has any, which mostly needs no search."""
+        part, index = self.component, self.index
+        same = (part[index[source]] == part[index[node]] for node in self.nodes_named(name))
+        return any(same) or bool(self.in_reach(source, name))
 
     def with_closures(self, closed: Mapping[Ends, bool]) -> "Layout":
         """Closes and opens these lanes."""

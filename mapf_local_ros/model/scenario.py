@@ -85,7 +85,7 @@ class Scenario:
             if agv.acceleration and not SPEED_RANGE[0] <= agv.acceleration <= SPEED_RANGE[1]:
                 cause = "must be 0, or from {:g} to {:g}".format(*SPEED_RANGE)
                 raise ItemError((*place, "acceleration"), cause)
-            if agv.pose_only and not all(node.position for node in layout.nodes):
+            if agv.pose_only and not layout.has_positions:
                 raise ItemError((*place, "pose_only"), "needs a position for every node")
             for item, (_, goal) in enumerate(agv.timed_goals()):
                 _check_range((*place, "goals", item), agv.goals[item], "dwell", "at")

@@ -2,12 +2,12 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from mapf_local_ros.model.geometry import Geometry
-from mapf_local_ros.model.layout import Layout
+from mapf_local_ros.model.layout import Ends, Layout
 from mapf_local_ros.model.moves import earliest_steps, moves_of, with_movers
 from mapf_local_ros.model.plan import Steps
 from mapf_local_ros.model.problem import DEFAULT_SPEED, Agv, Problem
@@ -61,10 +61,8 @@ class TimedProblem:
         return Problem(self.layout, agvs, Rules(footprint=self.geometry.footprint))
 
 
-class AgvMove(NamedTuple):
-    agv: str
-    source: str
-    target: str
+AgvMove: TypeAlias = tuple[str, str, str]
+"""An AGV, a source and a target. Plain, as the garbage collector then passes it over."""
 
 
 @dataclass(frozen=True)
@@ -83,10 +81,12 @@ class TimedPlan:
 class Replay:
     """Makes moves one after another, by the rules of motion for AGVs that have a size."""
 
-    def __init__(self, layout: Layout, geometry: Geometry, nodes: Mapping[str, str]) -> None:
+    def __init__(
+        self, is_open: Callable[[Ends], bool], geometry: Geometry, nodes: Mapping[str, str]
+    ) -> None:
         self.nodes = dict(nodes)
         self._occupants: dict[object, str] = {node: agv for agv, node in nodes.items()}
-        self._layout = layout
+        self._is_open = is_open
         self._geometry = geometry
         self._stopped: set[str] = set()
 
@@ -103,7 +103,7 @@ class Replay:
     def _objection(self, agv: str, source: str, target: str) -> str | None:
         if agv in self._stopped or self.nodes.get(agv) != source:
             return f"is not on {source!r}"
-        if (source, target) not in self._layout.lane_between:
+        if not self._is_open((source, target)):
             return f"no open lane leads from {source!r} to {target!r}"
         for place in self._geometry.needs(source, target):
             if (other := self._occupants.get(place, agv)) != agv:
@@ -129,14 +129,14 @@ def followed_by_steps(
     An AGV that ends on its next stop serves it there.
     """
     name = problem.layout.name
-    replay = Replay(timed.layout, timed.geometry, plan.ends(timed))
+    replay = Replay(timed.layout.is_open, timed.geometry, plan.ends(timed))
     more = (
-        AgvMove(problem.agvs[agv].id, name(source), name(target))
+        (problem.agvs[agv].id, name(source), name(target))
         for drives in with_movers(problem.starts, moves_of(problem, steps))
         for agv, source, target in drives
     )
     longer = TimedPlan([*plan.moves, *(move for move in more if not replay.move(*move))])
-    served, counts = {}, Counter(move.agv for move in longer.moves)
+    served, counts = {}, Counter(agv for agv, _, _ in longer.moves)
     for agv, itinerary in timed.itineraries.items():
         before = served[agv] = list(plan.served.get(agv, ()))
         if (

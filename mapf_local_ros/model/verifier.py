@@ -56,7 +56,7 @@ def verify_steps(problem: Problem, steps: Steps) -> None:
 def verify_timed(problem: TimedProblem, plan: TimedPlan) -> None:
     """The step of an InvalidPlanError counts the moves of its AGV."""
     paths = {agv: [itinerary.start] for agv, itinerary in problem.itineraries.items()}
-    replay = Replay(problem.layout, problem.geometry, {agv: paths[agv][0] for agv in paths})
+    replay = Replay(problem.layout.is_open, problem.geometry, {agv: paths[agv][0] for agv in paths})
     for agv, source, target in plan.moves:
         if cause := replay.move(agv, source, target):
             raise InvalidPlanError(agv, len(paths.get(agv, ())), cause)

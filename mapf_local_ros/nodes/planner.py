@@ -4,6 +4,7 @@ import gc
 import sys
 import time
 import uuid
+from collections import deque
 
 import mapf_local_ros.msg as msg
 from mapf_local_ros.fleet.coordinator import Coordinator
@@ -15,16 +16,18 @@ from mapf_local_ros.nodes.common import conversions
 from mapf_local_ros.nodes.common.parameters import declare
 from mapf_local_ros.nodes.common.runtime import HISTORY, LATEST, STATES, Runtime
 from mapf_local_ros.nodes.common.subscriptions import subscribe_to_layout
-from mapf_local_ros.nodes.planner_parts.clock import SmoothClock
+from mapf_local_ros.nodes.planner_parts.clock import SmoothClock, time_slice
 from mapf_local_ros.nodes.planner_parts.election import Election
 from mapf_local_ros.nodes.planner_parts.fleet_services import FleetServices
 from mapf_local_ros.nodes.planner_parts.goal_inbox import GoalInbox
 from mapf_local_ros.nodes.planner_parts.health import PlannerHealth
 from mapf_local_ros.nodes.planner_parts.improver import Improver
-from mapf_local_ros.nodes.planner_parts.keeper import Keeper
 from mapf_local_ros.nodes.planner_parts.planning import Planning
 from mapf_local_ros.nodes.planner_parts.route_publishers import RoutePublishers
 from mapf_local_ros.nodes.planner_parts.settings import Settings
+from mapf_local_ros.nodes.planner_parts.store_file import store_file
+from mapf_local_ros.store.database import Store
+from mapf_local_ros.traffic.site import Site
 
 TICK_SECONDS = 0.02
 SWITCH_SECONDS = 0.0005
@@ -32,15 +35,20 @@ STATUSES_PER_UPDATE = 50
 
 
 class Planner:
+    """All its callbacks run on one thread."""
+
     def __init__(self, runtime: Runtime) -> None:
         self._runtime = runtime
         self._settings = declare(runtime.node, Settings)
         name = uuid.uuid4().hex[:8]
         self._clock = SmoothClock(runtime)
-        self._coordinator = Coordinator(name, self._settings.traffic)
-        self._keeper = Keeper(runtime, self._settings.store_file, self._coordinator)
+        self._store_file = store_file(runtime, self._settings.store_file)
+        if store := Store(self._store_file) if self._store_file else None:
+            runtime.cleanups.callback(store.close)
+        self._coordinator = Coordinator(name, self._settings.traffic, store)
+        self._unsent_statuses: deque[GoalStatus] = deque()
         self._frame_id = ""
-        self._closures_of: Layout | None = None
+        self._closures_of: Site | None = None
         self._unsent: dict[str, Route] = {}
         self._updated_at = 0.0
         self._election = Election(runtime, name, self._settings.rival_wait, self._take_command)
@@ -51,11 +59,11 @@ class Planner:
         node = runtime.node
         if coordinator.fleet or coordinator.open_goals or coordinator.closures:
             runtime.log.info(
-                f"goes on from {self._keeper.file}, with {coordinator.open_goals} goals, "
+                f"goes on from {self._store_file}, with {coordinator.open_goals} goals, "
                 f"{len(coordinator.closures)} closed lanes and {len(coordinator.fleet)} AGVs"
             )
         self._planning = Planning(runtime, self._clock, coordinator, settings, self._publish_plan)
-        self._health = PlannerHealth(runtime, coordinator, self._keeper)
+        self._health = PlannerHealth(runtime, coordinator, self._store_file)
         self._routes = RoutePublishers(runtime, settings.path_spacing, lambda: coordinator.fleet)
         self._plans = node.create_publisher(msg.FleetPlan, "fleet_plan", LATEST)
         self._statuses = node.create_publisher(msg.GoalStatus, "goal_status", HISTORY)
@@ -63,7 +71,7 @@ class Planner:
         self._goals = GoalInbox(runtime, self._publish_status)
         subscribe_to_layout(runtime, self._on_layout)
         runtime.subscribe_in_batches(msg.FleetState, "fleet_state", STATES, self._on_states)
-        FleetServices(runtime, self._clock, coordinator, self._keeper, self._publish_closures)
+        FleetServices(runtime, self._clock, coordinator, self._publish_closures)
         Improver(runtime, settings)
         runtime.every(TICK_SECONDS, self._tick)
         # Releases wait while the collector walks the imported modules, or a search has the GIL.
@@ -92,9 +100,9 @@ class Planner:
 
     def _tick(self) -> None:
         coordinator = self._coordinator
-        for item in () if self._keeper.backlog else self._goals.take():
+        for item in () if self._unsent_statuses else self._goals.take():
             if isinstance(item, Goal):
-                coordinator.add_goal(item, busy=self._keeper.fault)
+                coordinator.add_goal(item)
             else:
                 coordinator.cancel_goal(item)
         self._update()
@@ -103,26 +111,24 @@ class Planner:
         self._publish_closures()
 
     def _publish_closures(self) -> None:
-        if (layout := self._coordinator.layout) and layout is not self._closures_of:
-            self._closures_of = layout
+        if (site := self._coordinator.site) and site is not self._closures_of:
+            self._closures_of = site
             message = msg.ClosedLanes(header=self._runtime.header(self._frame_id))
-            message.lanes = conversions.lanes_to_msg(layout.closed_lanes, closed=True)
+            message.lanes = conversions.lanes_to_msg(site.closed_lanes, closed=True)
             self._closures.publish(message)
 
     def _update(self) -> None:
         coordinator, now = self._coordinator, self._clock.now()
-        coordinator.take_stock(now)
-        # Were an AGV to leave its goal before that is stored, a restart would send it back.
-        self._keeper.save()
-        coordinator.hold = self._keeper.fault or self._election.doubt
-        self._unsent |= {route.agv: route for route in coordinator.release(now)}
+        coordinator.hold = self._election.doubt
+        self._unsent |= {route.agv: route for route in coordinator.update(now, time_slice())}
         for route in list(self._unsent.values()):
             # Asked again, as this process may have stood still since.
             if route.halt or not self._election.doubt:
                 header = self._runtime.header(self._frame_id)
                 self._routes.publish(self._unsent.pop(route.agv), header, self._clock.offset())
-        for status in self._keeper.take_statuses(STATUSES_PER_UPDATE):
-            self._publish_status(status)
+        self._unsent_statuses += coordinator.take_statuses()
+        for _ in range(min(STATUSES_PER_UPDATE, len(self._unsent_statuses))):
+            self._publish_status(self._unsent_statuses.popleft())
         self._updated_at = time.monotonic()
 
     def _publish_status(self, status: GoalStatus) -> None:

@@ -20,7 +20,7 @@ class ContactWatch:
         self.contacts: dict[frozenset[str], Contact] = {}
         self._layout = layout
         self._footprint = footprint
-        self._as_points = not footprint or not all(node.position for node in layout.nodes)
+        self._as_points = not footprint or not layout.has_positions
         self._one_level = len({node.level for node in layout.nodes}) < 2
 
     def look(self, vehicles: Collection[Vehicle], time: float) -> float:

@@ -5,8 +5,7 @@ import threading
 from contextlib import suppress
 
 from mapf_local_ros.fleet.coordinator import Coordinator
-from mapf_local_ros.fleet.replanning import revise
-from mapf_local_ros.fleet.requests import PlanRequest
+from mapf_local_ros.fleet.memory import Storage
 from mapf_local_ros.model.errors import InfeasibleError, InputError, UndecidedError
 from mapf_local_ros.model.goals import Goal
 from mapf_local_ros.model.layout import Layout
@@ -16,6 +15,8 @@ from mapf_local_ros.model.scenario import Event, Scenario
 from mapf_local_ros.planning.improve.options import SearchOptions
 from mapf_local_ros.planning.initial.driver import first_plan
 from mapf_local_ros.sim.floor import Floor
+from mapf_local_ros.traffic.replanning import revise
+from mapf_local_ros.traffic.requests import PlanRequest
 from mapf_local_ros.traffic.settings import TrafficSettings
 
 DEFAULT_SEARCH = SearchOptions(objective="time", time_limit=math.inf, work_limit=1.0)
@@ -45,6 +46,8 @@ def simulate(
 
 
 class Simulation:
+    """A floor and a coordinator, with no radio between them."""
+
     def __init__(
         self,
         layout: Layout,
@@ -53,9 +56,10 @@ class Simulation:
         settings: TrafficSettings,
         planning_time: float = DEFAULT_PLANNING_TIME,
         cancel: threading.Event | None = None,
+        store: Storage | None = None,
     ) -> None:
         self.floor = Floor(layout, scenario)
-        self.coordinator = Coordinator("sim", settings)
+        self.coordinator = Coordinator("sim", settings, store)
         self.coordinator.set_layout(layout)
         self.planning_time = planning_time
         self.routes: dict[str, Route] = {}
@@ -114,7 +118,7 @@ class Simulation:
             except (InfeasibleError, UndecidedError) as error:
                 refusal = error
         revision = revise(request, first, options, options.budget(self._cancel))
-        self.coordinator.accept(request, revision.plan, self.floor.time, refusal)
+        self.coordinator.accept(request, revision.graph, self.floor.time, refusal)
 
     def _obey(self, order: Goal | Event) -> None:
         if isinstance(order, Goal):

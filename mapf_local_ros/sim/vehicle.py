@@ -133,11 +133,15 @@ class Vehicle:
             self.visits[-1].depart = self._time
         self.node, self.target, self.share = node, None, 0.0
         self.position = self._plant.position(node)
-        self.restart()
+        self._drop_route()
         self.visits.append(TimedVisit(node, self._time))
 
     def restart(self) -> None:
-        """It stands where it is, and forgets its route."""
+        """It stands where it is, and forgets all routes."""
+        self._former_routes.clear()
+        self._drop_route()
+
+    def _drop_route(self) -> None:
         self.route_id, self._stretches, self._speed = "", [], 0.0
         self._waypoint = self._last = self._recall_version = 0
         self.mark()

@@ -1,157 +1,156 @@
-"""The planner's store: what must outlast its process, in SQLite."""
+"""The planner's store: one SQLite file, whose rows are sealed against damage."""
 
+import hashlib
+import os
 import sqlite3
-from collections import deque
-from collections.abc import Collection, Iterable
+import tempfile
+from collections.abc import Iterable
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
-from mapf_local_ros.fleet.coordinator import Memory
-from mapf_local_ros.fleet.goals import REMEMBERED_GOALS
+from mapf_local_ros.fleet.memory import Changes, Memory
 from mapf_local_ros.model.errors import InputError
-from mapf_local_ros.model.goals import Goal, GoalCode, GoalStatus, Status
-from mapf_local_ros.model.layout import Ends
+from mapf_local_ros.store.migrations import MIGRATIONS
+from mapf_local_ros.store.rows import Row, memory_of, rows_of
 
-FORMAT = 1
+FORMAT = 2
 APPLICATION_ID = int.from_bytes(b"MAPF", "big")
-# The rows of goals are in the order in which they were accepted, or else ended.
-SCHEMA = f"""
-    BEGIN;
-    CREATE TABLE goals (
-        id TEXT NOT NULL UNIQUE, agv TEXT NOT NULL, node TEXT NOT NULL, dwell REAL NOT NULL,
-        replaces INTEGER NOT NULL, status TEXT NOT NULL, message TEXT NOT NULL
-    );
-    CREATE TABLE closures (source TEXT NOT NULL, target TEXT NOT NULL);
-    CREATE TABLE agvs (id TEXT NOT NULL);
-    PRAGMA application_id = {APPLICATION_ID};
-    PRAGMA user_version = {FORMAT};
-    COMMIT;
-"""
+SCHEMA = (
+    """CREATE TABLE records (
+        position INTEGER PRIMARY KEY, kind TEXT NOT NULL, name TEXT NOT NULL, content TEXT NOT NULL
+    )""",
+    "CREATE TABLE seal (digest TEXT NOT NULL)",
+    "INSERT INTO seal VALUES ('0')",
+    f"PRAGMA application_id = {APPLICATION_ID}",
+    f"PRAGMA user_version = {FORMAT}",
+)
 
 
 class Store:
-    """Locks its file until it is closed. Raises InputError, and then has changed nothing."""
+    """Locks its file until it is closed. Raises InputError, and then has changed nothing.
 
-    def __init__(self, file: str | Path | None) -> None:
-        """Without a file, it lasts as long as the process."""
+    The seal is the exclusive or of a hash of each row, so a write renews it from its own rows.
+    """
+
+    def __init__(self, file: str | Path) -> None:
         self._file = file
-        if file and Path(file).is_file() and Path(file).stat().st_size == 1:
-            raise self._unopened(ValueError("it has one byte"))  # which SQLite takes for none
+        self._rows: dict[tuple[str, str], tuple[int, int]] = {}  # each one's position and hash
+        self._seal = self._position = 0
+        path = Path(file).absolute()
         try:
-            self._database = sqlite3.connect(Path(file).absolute() if file else ":memory:", 0)
-        except sqlite3.Error as error:
-            raise InputError(f"{file}: the store cannot be opened: {error}") from error
+            if not path.exists():
+                _create(path.resolve())
+            size = path.stat().st_size
+            self._database = sqlite3.connect(path, 0)
+        except (OSError, sqlite3.Error) as error:
+            cause = error.strerror if isinstance(error, OSError) else error
+            raise InputError(f"{file}: the store cannot be opened: {cause}") from error
         try:
+            if size < 2:  # which SQLite takes for a new database
+                raise ValueError("it is empty")
             self.memory = self._open()
-        except InputError:
+        except (sqlite3.Error, ValueError, TypeError, LookupError, InputError) as error:
             self.close()
-            raise
-        goals = self.memory.goals
-        self._has_ended = {news.goal.id: news.status.is_final for news in goals}
-        self._ended = deque(news.goal.id for news in goals if news.status.is_final)
-        self._unsaved: dict[str, GoalStatus | None] = {}
-        self._closures, self._agvs = set(self.memory.closures), set(self.memory.agvs)
+            raise error if isinstance(error, InputError) else self._unopened(error) from None
 
     def close(self) -> None:
         self._database.close()
 
-    def note(self, statuses: Iterable[GoalStatus]) -> None:
-        """For the next save(). Only that a goal was accepted, and how it ended, are kept."""
-        for news in statuses:
-            name, ended = news.goal.id, news.status.is_final
-            if news.code is GoalCode.ACCEPTED and self._has_ended.get(name) != ended:
-                self._has_ended[name] = ended
-                self._unsaved.pop(name, None)
-                self._unsaved[name] = news
-                if ended:
-                    self._ended.append(name)
-                if len(self._ended) > REMEMBERED_GOALS:
-                    del self._has_ended[oldest := self._ended.popleft()]
-                    self._unsaved[oldest] = None
-
-    def save(self, closures: Collection[Ends], agvs: Collection[str]) -> None:
+    def save(self, changes: Changes) -> None:
         """All or nothing, and on the disk when it returns. May be tried again after an error."""
-        closures, agvs, database = set(closures), set(agvs), self._database
         try:
-            with database:
-                for name, news in self._unsaved.items():
-                    database.execute("DELETE FROM goals WHERE id = ?", [name])
-                    if news:
-                        database.execute("INSERT INTO goals VALUES (?,?,?,?,?,?,?)", _row(news))
-                if closures != self._closures:
-                    database.execute("DELETE FROM closures")
-                    database.executemany("INSERT INTO closures VALUES (?,?)", sorted(closures))
-                if agvs != self._agvs:
-                    database.execute("DELETE FROM agvs")
-                    database.executemany("INSERT INTO agvs VALUES (?)", zip(sorted(agvs)))
+            self._write(rows_of(changes))
         except sqlite3.Error as error:
             raise self._unwritable(error) from error
-        self._unsaved, self._closures, self._agvs = {}, closures, agvs
+
+    def _write(self, rows: Iterable[Row]) -> None:
+        database, seal, position = self._database, self._seal, self._position
+        written: dict[tuple[str, str], tuple[int, int] | None] = {}
+        with database:
+            for kind, name, content in rows:
+                written[kind, name] = None
+                if old := self._rows.get((kind, name)):
+                    database.execute("DELETE FROM records WHERE position = ?", old[:1])
+                    seal ^= old[1]
+                if content is not None:
+                    row = (position := position + 1), kind, name, content
+                    database.execute("INSERT INTO records VALUES (?,?,?,?)", row)
+                    written[kind, name] = position, (digest := _hash(row))
+                    seal ^= digest
+            database.execute("UPDATE seal SET digest = ?", [f"{seal:x}"])
+        self._seal, self._position = seal, position
+        for key, entry in written.items():
+            if entry:
+                self._rows[key] = entry
+            else:
+                self._rows.pop(key, None)
+
+    def _ask(self, query: str) -> list[Any]:
+        return self._database.execute(query).fetchall()
 
     def _open(self) -> Memory:
-        def ask(query: str) -> list[Any]:
-            return self._database.execute(query).fetchall()
-
-        try:
-            ask("PRAGMA locking_mode = EXCLUSIVE")
-            ask("BEGIN EXCLUSIVE")
-            self._database.rollback()
-            ask("PRAGMA synchronous = FULL")
-            [[owner]], [[version]] = ask("PRAGMA application_id"), ask("PRAGMA user_version")
-            if not (owner or version or ask("SELECT * FROM sqlite_master")):
-                self._database.executescript(SCHEMA)
-            elif owner != APPLICATION_ID:
-                raise InputError(f"{self._file}: is another program's database, not a store")
-            elif version != FORMAT:
-                raise InputError(
-                    f"{self._file}: the store has format {version}, and this version reads format "
-                    f"{FORMAT}. Run the version that wrote it, or name another store_file"
-                )
-            if (verdict := ask("PRAGMA integrity_check(1)")[0][0]) != "ok":
-                raise sqlite3.DatabaseError(" ".join(verdict.split()))
-            return Memory(
-                [*map(_status, ask("SELECT * FROM goals ORDER BY rowid"))],
-                [
-                    (_text(source), _text(target))
-                    for source, target in ask("SELECT * FROM closures")
-                ],
-                [_text(agv) for (agv,) in ask("SELECT * FROM agvs")],
+        ask = self._ask
+        ask("PRAGMA locking_mode = EXCLUSIVE")
+        ask("BEGIN EXCLUSIVE")
+        self._database.rollback()
+        ask("PRAGMA synchronous = FULL")
+        [[owner]], [[version]] = ask("PRAGMA application_id"), ask("PRAGMA user_version")
+        if owner != APPLICATION_ID:
+            raise InputError(f"{self._file}: is another program's database, not a store")
+        if version != FORMAT and version not in MIGRATIONS:
+            raise InputError(
+                f"{self._file}: the store has format {version}, and this version reads formats up "
+                f"to {FORMAT}. Run the version that wrote it, or name another store_file"
             )
-        except InputError:
-            raise
-        except (sqlite3.Error, ValueError, TypeError) as error:
-            raise self._unopened(error) from error
+        if (verdict := ask("PRAGMA integrity_check(1)")[0][0]) != "ok":
+            raise ValueError(" ".join(verdict.split()))
+        if version != FORMAT:
+            self._migrate(MIGRATIONS[version](self._database))
+        rows = ask("SELECT position, kind, name, content FROM records ORDER BY position")
+        self._rows, self._seal = {(row[1], row[2]): (row[0], _hash(row)) for row in rows}, 0
+        for position, digest in self._rows.values():
+            self._position, self._seal = position, self._seal ^ digest
+        if ask("SELECT digest FROM seal") != [(f"{self._seal:x}",)]:
+            raise ValueError("its records do not match their checksum")
+        return memory_of(row[1:] for row in rows)
+
+    def _migrate(self, content: Changes) -> None:
+        """In one transaction, which _write() ends."""
+        self._ask("BEGIN")
+        for (table,) in self._ask("SELECT name FROM sqlite_master WHERE type = 'table'"):
+            self._ask('DROP TABLE "{}"'.format(table.replace('"', '""')))
+        for statement in SCHEMA:
+            self._ask(statement)
+        self._write(rows_of(content))
 
     def _unopened(self, error: Exception) -> InputError:
         # Python 3.10 does not give SQLite's error codes.
-        if "locked" in str(error):
+        cause = str(error) if isinstance(error, sqlite3.Error) else ""
+        if "locked" in cause:
             return InputError(f"{self._file}: another planner is running with this store")
-        if any(sign in str(error) for sign in ("disk is full", "disk I/O", "readonly", "to open")):
+        if any(sign in cause for sign in ("disk is full", "disk I/O", "readonly", "to open")):
             return self._unwritable(error)
         return InputError(
-            f"{self._file}: the store is damaged ({error}). Put back a copy, or move it away to "
-            "start with no goals and no closures"
+            f"{self._file}: the store is damaged ({error}). Stop all AGVs. Then put back a copy, "
+            "or move the file away to start with no goals and no closures"
         )
 
     def _unwritable(self, error: Exception) -> InputError:
         return InputError(f"{self._file}: the store cannot be written: {error}")
 
 
-def _row(news: GoalStatus) -> tuple[object, ...]:
-    goal = news.goal
-    outcome = (news.status.value, news.message) if news.status.is_final else ("queued", "")
-    return goal.id, goal.agv, goal.node, goal.dwell, goal.replace, *outcome
+def _hash(row: tuple[object, ...]) -> int:
+    return int.from_bytes(hashlib.blake2b(ascii(row).encode(), digest_size=16).digest(), "big")
 
 
-def _status(row: tuple[Any, ...]) -> GoalStatus:
-    name, agv, node, dwell, replaces, status, message = row
-    goal = Goal(_text(name), _text(agv), _text(node), float(dwell), bool(replaces))
-    if fault := goal.fault:
-        raise ValueError(f"goal {goal.id!r}: {fault}")
-    return GoalStatus(goal, Status(status), _text(message))
-
-
-def _text(value: object) -> str:
-    if not isinstance(value, str):
-        raise TypeError(f"{value!r:.40} is not text")
-    return value
+def _create(path: Path) -> None:
+    """Whole or not at all, so that an empty file can only mean damage."""
+    with tempfile.TemporaryDirectory(prefix=".new-store-", dir=path.parent) as folder:
+        new = Path(folder, path.name)
+        with closing(sqlite3.connect(new)) as database:
+            database.executescript(";".join(["BEGIN", *SCHEMA, "COMMIT"]))
+        with suppress(OSError):  # unlike a rename, it spares a store that another has just made
+            os.link(new, path)
+        if not path.exists():
+            new.rename(path)

@@ -1,13 +1,15 @@
 """Finds where a state puts its AGV: on its released route, or elsewhere on the layout."""
 
+import heapq
 import math
 from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
-from mapf_local_ros.model.geometry import Place
+from mapf_local_ros.model.geometry import Place, ends_of
 from mapf_local_ros.model.layout import Ends, Layout, Point
 from mapf_local_ros.model.routes import AgvState
+from mapf_local_ros.traffic.allocations import places_along
 from mapf_local_ros.traffic.site import Site
 
 
@@ -16,10 +18,10 @@ class Sighting(NamedTuple):
 
     text: str
     places: frozenset[Place] = frozenset()
-    """That it may be on. None, with `unbounded` unset, means well clear of every lane."""
+    """That it may be on. Empty for one that is well clear of every lane."""
     spot: Place | None = None
     """The node or lane from which it could be given a route."""
-    unbounded: bool = False
+    tells_nothing: bool = False
 
 
 def share_of_lane(layout: Layout, lane: Ends, point: Point, tolerance: float) -> float | None:
@@ -81,23 +83,42 @@ def sight(site: Site, state: AgvState, tolerance: float) -> Sighting:
     plant = site.plant
     if state.node in plant.index:
         if lane := not state.driving and _lane_begun(plant, state, tolerance):
-            spot = lane if lane in site.layout.lane_between else None
+            spot = lane if site.lane(lane) else None
             return Sighting(_between(lane), frozenset([lane, *lane]), spot)
         if not state.driving:
             return Sighting(f"on {state.node!r}", frozenset([state.node]), state.node)
         if way := way_ahead(plant, state):
             lane = way[0], way[1]
-            spot = lane if lane in site.layout.lane_between else None
+            spot = lane if site.lane(lane) else None
             text = f"driving from {way[0]!r} to {way[-1]!r}"
-            return Sighting(text, frozenset([*way, *pairwise(way)]), spot)
+            return Sighting(text, frozenset(places_along(way)), spot)
         ahead = [*map(plant.name, plant.successors[plant.index[state.node]])]
         places: list[Place] = [state.node, *ahead, *((state.node, node) for node in ahead)]
         return Sighting(f"driving on from {state.node!r}", frozenset(places))
+    point = state.position if plant.has_positions else None
     if state.node:
-        return Sighting(f"on {state.node!r}, which is not in the layout", unbounded=True)
-    if state.position is None or not all(node.position for node in plant.nodes):
-        return Sighting("with no node, and no pose that the layout can place", unbounded=True)
-    return _sight_pose(site, state, state.position, tolerance)
+        text = f"on {state.node!r}, which is not in the layout"
+        places = [*_sight_pose(site, state, point, tolerance).places] if point else []
+        return Sighting(text, frozenset(places), tells_nothing=not point)
+    if not point:
+        return Sighting("with no node, and no pose that the layout can place", tells_nothing=True)
+    return _sight_pose(site, state, point, tolerance)
+
+
+def reach(plant: Layout, places: Iterable[Place], metres: float) -> frozenset[Place]:
+    """The lanes that begin within so many metres of driving from these places, with their ends."""
+    starts = {end for place in places for end in ends_of(place) if end in plant.index}
+    queue, found = sorted((0.0, node) for node in starts), set[Place]()
+    seen: set[str] = set()
+    while queue and queue[0][0] <= metres:
+        driven, node = heapq.heappop(queue)
+        if node not in seen:
+            seen.add(node)
+            for target in map(plant.name, plant.successors[plant.index[node]]):
+                found |= {node, target, (node, target)}
+                length = plant.length(plant.lane_between[node, target])
+                heapq.heappush(queue, (driven + length, target))
+    return frozenset(found)
 
 
 def _lane_begun(plant: Layout, state: AgvState, tolerance: float) -> Ends | None:
@@ -114,7 +135,7 @@ def _between(lane: Ends) -> str:
 
 
 def _sight_pose(site: Site, state: AgvState, point: Point, tolerance: float) -> Sighting:
-    plant, found = site.plant, site.geometry.within(point, state.level, tolerance)
+    plant, found = site.plant, site.geometry.within([point], state.level, tolerance)
     nodes = [place for place in found if isinstance(place, str)]
     lanes = [place for place in found if not isinstance(place, str)]
     if len({plant.nodes[plant.index[node]].level for node in nodes}) > 1:
@@ -126,7 +147,7 @@ def _sight_pose(site: Site, state: AgvState, point: Point, tolerance: float) -> 
         lane = max(lanes, key=lambda lane: round(math.cos(plant.heading(*lane) - state.heading), 3))
         levels = {plant.nodes[plant.index[source]].level for source, _ in lanes}
         places: list[Place] = [*lanes, *(end for each in lanes for end in each)]
-        spot = lane if lane in site.layout.lane_between and len(levels) == 1 else None
+        spot = lane if site.lane(lane) and len(levels) == 1 else None
         return Sighting(_between(lane), frozenset(places), spot)
-    near = site.geometry.within(point, state.level, site.geometry.footprint + tolerance)
+    near = site.geometry.within([point], state.level, site.geometry.footprint + tolerance)
     return Sighting("off the lanes", frozenset(near))

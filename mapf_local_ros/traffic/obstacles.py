@@ -1,28 +1,31 @@
-"""What AGVs that cannot be moved leave of the layout, and what is in the way of a goal."""
+"""What the AGVs that cannot be moved leave of the layout, and what is in the way of a goal."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
-import networkx as nx
-
-from mapf_local_ros.model.geometry import Place
-from mapf_local_ros.model.layout import UNREACHABLE, Ends, Layout
+from mapf_local_ros import _native
+from mapf_local_ros.model.layout import Ends, Layout
 from mapf_local_ros.traffic.site import Site
 
+FAR = _native.UNREACHABLE
 
-class Pin(NamedTuple):
-    """An AGV that cannot be counted on to move, and the places that it keeps."""
+
+class Obstacle(NamedTuple):
+    """An AGV that cannot be counted on to move, and the lanes that it bars."""
 
     cause: str
-    places: frozenset[Place]
-    failed: bool = False
-    lost: bool = False
+    waits_for: tuple[str, ...]
+    lanes: frozenset[Ends]
+    failed: bool
+    lost: bool
     """It could be anywhere."""
 
 
 class Blockage(NamedTuple):
+    """What keeps an AGV from a goal."""
+
     agvs: tuple[str, ...]
     closed_lanes: tuple[Ends, ...]
     lasting: bool
@@ -30,62 +33,70 @@ class Blockage(NamedTuple):
 
 
 class Obstacles:
-    def __init__(self, site: Site, pins: Mapping[str, Pin]) -> None:
+    """Never changes, so a search may read it on another thread."""
+
+    def __init__(self, site: Site, agvs: Mapping[str, Obstacle]) -> None:
         self.site = site
-        self.pins = pins
-        self._blockages: dict[str, tuple[Ends, Blockage]] = {}
+        self.agvs = agvs
+        self.lost = tuple(agv for agv, obstacle in agvs.items() if obstacle.lost)
+        self._blockers: dict[Ends, list[str]] = {}
+        for agv, obstacle in agvs.items():
+            for lane in obstacle.lanes:
+                self._blockers.setdefault(lane, []).append(agv)
+
+    def is_usable(self, lane: Ends) -> bool:
+        return lane not in self._blockers and bool(self.site.lane(lane))
 
     @cached_property
     def usable(self) -> Layout:
-        layout = self.site.layout
-        return layout.with_closures(
-            dict.fromkeys(self._blockers.keys() & layout.lane_between, True)
-        )
+        """For the searches. It takes long to make."""
+        closed = {**self.site.closed, **dict.fromkeys(self._blockers, True)}
+        return self.site.given.with_closures(closed)
+
+    def leave_a_way(self, source: str, targets: Iterable[str]) -> bool:
+        index = self.site.plant.index
+        hops = self._usable_graph.hops(index[source], True)
+        return any(hops[index[target]] != FAR for target in targets)
 
     def around(self, node: str) -> Blockage:
         """All that lies where lanes lead from this node, and so could be what leaves no room."""
-        plant, open_lanes = self.site.plant, self.site.layout.lane_between
-        steps = plant.steps_from(plant.index[node])
-        lanes = [lane for lane in plant.lane_between if steps[plant.index[lane[0]]] < UNREACHABLE]
-        agvs = tuple(dict.fromkeys(agv for lane in lanes for agv in self._blockers.get(lane, ())))
-        closed = tuple(lane for lane in lanes if lane not in open_lanes)
-        return Blockage(agvs, closed, all(self.pins[agv].failed for agv in agvs))
+        plant = self.site.plant
+        hops = plant.native.hops(plant.index[node], True)
+        lanes = sorted([*self._blockers, *self.site.closed_lanes])
+        agvs, closed = self._on(lane for lane in lanes if hops[plant.index[lane[0]]] != FAR)
+        return Blockage(agvs, closed, all(self.agvs[agv].failed for agv in agvs))
 
-    def blockage(self, agv: str, source: str, target: str) -> Blockage:
-        """On the way with the fewest obstacles. The plant must have a way."""
-        known = self._blockages.get(agv)
-        if not known or known[0] != (source, target):
-            known = self._blockages[agv] = (source, target), self._blockage(source, target)
-        return known[1]
+    def blockage(self, source: str, target: str) -> Blockage:
+        """On a shortest way, and only what cannot be gone round. The plant must have a way."""
+        plant = self.site.plant
+        start, end = plant.index[source], plant.index[target]
+        hops, shunned = self._hopeful_graph.hops(end, False), self._lasting
+        if lasting := bool(hops[start] == FAR):
+            hops, shunned = plant.native.hops(end, False), set()
+        way = [start]
+        while (here := way[-1]) != end:
+            nearer = (node for node in plant.successors[here] if hops[node] < hops[here])
+            name = plant.name(here)
+            way.append(next(node for node in nearer if (name, plant.name(node)) not in shunned))
+        behind, ahead = self._usable_graph.hops(start, True), self._usable_graph.hops(end, False)
+        first = max(at for at, node in enumerate(way) if behind[node] != FAR)
+        last = next(at for at in range(first, len(way)) if ahead[way[at]] != FAR)
+        return Blockage(*self._on(pairwise(map(plant.name, way[first : last + 1]))), lasting)
+
+    def _on(self, lanes: Iterable[Ends]) -> tuple[tuple[str, ...], tuple[Ends, ...]]:
+        each = dict.fromkeys(lanes)
+        agvs = dict.fromkeys(agv for lane in each for agv in self._blockers.get(lane, ()))
+        return tuple(agvs), tuple(lane for lane in each if not self.site.lane(lane))
 
     @cached_property
-    def _blockers(self) -> dict[Ends, list[str]]:
-        keepers: dict[Place, list[str]] = {}
-        for agv, pin in self.pins.items():
-            for place in pin.places:
-                keepers.setdefault(place, []).append(agv)
-        needs = self.site.geometry.needs
-        return {
-            lane: agvs
-            for lane in (self.site.plant.lane_between if keepers else ())
-            if (agvs := [agv for place in (lane, *needs(*lane)) for agv in keepers.get(place, ())])
-        }
+    def _lasting(self) -> set[Ends]:
+        failed = (obstacle.lanes for obstacle in self.agvs.values() if obstacle.failed)
+        return set(self.site.closed_lanes).union(*failed)
 
-    def _blockage(self, source: str, target: str) -> Blockage:
-        plant, open_lanes = self.site.plant, self.site.layout.lane_between
+    @cached_property
+    def _hopeful_graph(self) -> _native.Graph:
+        return self.site.plant.native_without(self._lasting)
 
-        def lasts(lane: Ends) -> bool:
-            agvs = self._blockers.get(lane, ())
-            return lane not in open_lanes or any(self.pins[agv].failed for agv in agvs)
-
-        def weight(start: int, end: int, _: object) -> int:
-            lane = plant.name(start), plant.name(end)
-            return len(plant.nodes) * lasts(lane) + (lane in self._blockers)
-
-        path = nx.dijkstra_path(plant.graph, plant.index[source], plant.index[target], weight)
-        lanes = list(pairwise(map(plant.name, path)))
-        return Blockage(
-            tuple(dict.fromkeys(agv for lane in lanes for agv in self._blockers.get(lane, ()))),
-            tuple(lane for lane in lanes if lane not in open_lanes),
-            any(map(lasts, lanes)),
-        )
+    @cached_property
+    def _usable_graph(self) -> _native.Graph:
+        return self.site.plant.native_without([*self.site.closed_lanes, *self._blockers])

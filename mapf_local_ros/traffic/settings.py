@@ -14,5 +14,11 @@ class TrafficSettings:
     stall_timeout: float = 10.0
     blocked_timeout: float = 120.0
     position_tolerance: float = 0.25
+    halt_for_unplaced: bool = False
     planning_time: float = 1.5
     """The least seconds that are allowed for the answer to a request."""
+
+    @property
+    def least_ahead(self) -> float:
+        """What `release_ahead` may fall to while a plan is awaited."""
+        return self.release_ahead / 4

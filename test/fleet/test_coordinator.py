@@ -6,9 +6,9 @@ import pytest
 
 from mapf_local_ros import Goal, InputError, InvalidPlanError, Lane, Layout, Node, Status
 from mapf_local_ros.fleet.coordinator import Coordinator
-from mapf_local_ros.fleet.replanning import revise
 from mapf_local_ros.model.routes import AgvState
-from mapf_local_ros.model.timed import AgvMove, TimedPlan
+from mapf_local_ros.model.timed import TimedPlan
+from mapf_local_ros.traffic.replanning import revise
 from mapf_local_ros.traffic.settings import TrafficSettings
 from support.problems import layout_of
 from support.running import QUICK, drawn
@@ -41,8 +41,8 @@ class Desk:
         self.statuses |= {news.goal.id: news for news in self.coordinator.take_statuses()}
 
     def answer(self, request):
-        plan = revise(request, None, QUICK, QUICK.budget()).plan
-        return self.coordinator.accept(request, plan, self.now)
+        graph = revise(request, None, QUICK, QUICK.budget()).graph
+        return self.coordinator.accept(request, graph, self.now)
 
     def at(self, agv, node, waypoint, seconds=1.0, **more):
         self.states[agv] = AgvState(agv, node, self.routes[agv].id, waypoint, **more)
@@ -119,28 +119,18 @@ def test_an_agv_keeps_its_old_place_until_it_answers_its_new_route():
     "state",
     [AgvState("x", "nowhere"), AgvState("x"), AgvState("x", "X", "another planner's", 3, True)],
 )
-def test_an_agv_that_could_be_anywhere_halts_all_releases(state):
-    desk = Desk(LINE + " X-Y", "AH X")
+def test_an_agv_in_doubt_keeps_its_place_until_it_is_removed(state):
+    desk = Desk(LINE + " W>X>Y", "AH X W")
     desk.states["x"] = state
+    desk.coordinator.add_goal(Goal("w", "w", "X"))
     desk.at("a", "C", 2, seconds=2)
-    assert (desk.released("a"), desk.statuses["a"].blocked_by) == ("C", ("x",))
+    assert (desk.released("a"), desk.statuses["w"].blocked_by) == ("CDE", ("x",))
     del desk.states["x"]
     desk.look(60)
-    assert desk.released("a") == "C"
+    assert desk.released("w") == "W"
     desk.coordinator.remove_agv("x", desk.now)
     desk.look()
-    assert desk.released("a") == "CDE"
-
-
-def test_only_an_id_that_was_never_on_the_layout_is_forgotten():
-    desk = Desk("A>B", "A")
-    desk.coordinator.report(AgvState("typo", "?"), 0)
-    desk.coordinator.add_goal(Goal("a", "a", "B"))
-    desk.look(9)
-    assert desk.released("a") == "A"
-    desk.look(2)
-    desk.look()
-    assert desk.released("a") == "AB"
+    assert desk.released("w") == "WX"
 
 
 def test_two_agvs_that_report_one_node_both_stay():
@@ -180,24 +170,25 @@ def test_lanes_change_all_together_or_not_at_all():
     desk = Desk("A>B>C")
     with pytest.raises(InputError, match=r"lanes\[1\]: no lane leads from 'C' to 'A'"):
         desk.coordinator.set_lanes([(("A", "B"), True), (("C", "A"), True)])
-    assert len(desk.coordinator.layout.open_lanes) == 2
+    assert not desk.coordinator.site.closed_lanes
 
 
 def test_a_closure_outlasts_a_new_layout_and_an_opening_does_not():
     lanes = [Lane("A", "B"), Lane("B", "C", closed=True)]
     desk = Desk(Layout(map(Node, "ABC"), lanes))
     desk.coordinator.set_lanes([(("A", "B"), True), (("B", "C"), False)])
-    assert [*desk.coordinator.layout.lane_between] == [("B", "C")]
+    assert desk.coordinator.site.closed_lanes == [("A", "B")]
     desk.coordinator.set_layout(Layout(map(Node, "ABCD"), lanes))
-    assert not desk.coordinator.layout.lane_between
+    assert sorted(desk.coordinator.site.closed_lanes) == [("A", "B"), ("B", "C")]
 
 
-def test_an_agv_on_a_node_that_a_new_layout_lacks_halts_all_releases():
-    desk = Desk("A>B X", "A X")
-    desk.coordinator.set_layout(layout_of("A>B"))
+def test_without_positions_an_agv_on_a_node_that_is_gone_blocks_whatever_is_new():
+    desk = Desk("A>B P>X>Q", "A P X")
+    desk.coordinator.set_layout(layout_of("A>B P>Q"))
     desk.coordinator.add_goal(Goal("a", "a", "B"))
+    desk.coordinator.add_goal(Goal("p", "p", "Q"))
     desk.look()
-    assert (desk.released("a"), desk.statuses["a"].blocked_by) == ("A", ("x",))
+    assert (desk.released("a"), desk.statuses["p"].blocked_by) == ("AB", ("x",))
 
 
 def test_an_invalid_plan_is_refused_and_an_outdated_one_is_cut_short():
@@ -205,7 +196,7 @@ def test_an_invalid_plan_is_refused_and_an_outdated_one_is_cut_short():
     desk.coordinator.add_goal(Goal("a", "a", "C"))
     request = desk.coordinator.request_plan(0)
     with pytest.raises(InvalidPlanError):
-        desk.coordinator.accept(request, TimedPlan([AgvMove("a", "A", "C")]), 0)
+        request.graph_of(TimedPlan([("a", "A", "C")]))
     desk.coordinator.report(AgvState("late", "B"), 0)
     desk.answer(request)
     desk.look(plan=False)

@@ -44,7 +44,7 @@ def test_a_planner_that_is_killed_goes_on_with_its_goals_and_closures(system):
         system.says("planner", "goes on from")
         shop.drive(8)
     system.until(shop.has_been_everywhere)
-    assert (len(planners_of(shop.routes)), set(shop.endings().values())) == (3, {1})
+    assert (len(planners_of(shop.routes)), set(shop.endings().values())) == (1, {1})
     shop.finish()
     for agv, vehicle in shop.floor.vehicles.items():
         assert ("F", "I") not in pairwise(each.node for each in vehicle.visits[lanes_before[agv] :])
@@ -58,16 +58,18 @@ def test_a_planner_that_is_killed_goes_on_with_its_goals_and_closures(system):
     assert {news.status for news in shop.statuses} == {Status.REACHED}
 
 
-def test_a_new_planner_releases_nothing_while_one_agv_is_unheard(system):
+def test_a_new_planner_goes_round_an_agv_that_is_switched_off(system):
     shop = working(system)
     system.kill("planner")
     shop.floor.vehicles["a"].silent_until = float("inf")
     system.until(lambda: shop.floor.is_still)
     shop.routes.clear()
     system.start("planner", **PLANNER)
-    assert "has not reported" in system.diagnosis("planner: AGVs", DiagnosticStatus.ERROR)["a"]
-    shop.idle(2)
-    assert {route.released for route in shop.routes} == {1}
+    assert "has not reported" in system.diagnosis("planner: AGVs", DiagnosticStatus.WARN)["a"]
+    assert "has not reported" in system.diagnosis("planner: waiting", DiagnosticStatus.OK)["a"]
+    reached = len(shop.endings())
+    system.until(lambda: len(shop.endings()) > reached + 1)
+    assert "a" not in {route.agv for route in shop.routes}
     shop.floor.vehicles["a"].silent_until = 0
     shop.finish()
 
@@ -139,7 +141,7 @@ def test_a_second_layout_server_does_not_change_the_floor(system):
     shop.finish()
     system.kill("layout_server")
     system.start("layout_server", layout_file=str(WAREHOUSE))
-    assert "could be anywhere" in system.diagnosis("planner: AGVs", DiagnosticStatus.ERROR)[""]
+    assert "no longer has" in system.diagnosis("planner: AGVs", DiagnosticStatus.WARN)["a"]
 
 
 def test_a_planner_that_was_frozen_gives_way_to_the_one_that_replaced_it(system):

@@ -18,7 +18,7 @@ from mapf_local_ros import (
 )
 from mapf_local_ros.model.budget import MILLISECOND, Budget
 from mapf_local_ros.model.geometry import Geometry
-from mapf_local_ros.model.timed import AgvMove, Itinerary, TimedPlan, TimedProblem, TimedStop
+from mapf_local_ros.model.timed import Itinerary, TimedPlan, TimedProblem, TimedStop
 from mapf_local_ros.model.verifier import verify_timed
 from mapf_local_ros.planning.timed.search import shorten_timed
 from support.problems import layout_of, plan_from, problem_of, random_problem, strong_layout
@@ -148,4 +148,4 @@ def test_levels_are_apart_but_for_a_lift():
 def test_a_plan_in_seconds_is_verified(moves, served, cause):
     problem = itineraries(CROSSING, 0.5, w=Itinerary("W"), x=Itinerary("X", (TimedStop("Y"),)))
     with pytest.raises(InvalidPlanError, match=cause):
-        verify_timed(problem, TimedPlan([AgvMove(*move) for move in moves], served))
+        verify_timed(problem, TimedPlan([*map(tuple, moves)], served))

@@ -5,8 +5,6 @@ from dataclasses import replace
 import pytest
 
 from mapf_local_ros import Event, Layout, ScenarioGoal, Status
-from mapf_local_ros.fleet.coordinator import Coordinator
-from mapf_local_ros.traffic.settings import TrafficSettings
 from support.running import Plant, agv, drawn
 
 # Two ways from A to G, of which the upper is shorter.
@@ -146,7 +144,8 @@ def test_a_new_layout_may_lack_a_node_that_is_released():
     plant = Plant(ONE_WAY, "AG XY", [Event(2, "silence", "a", 2)]).until(2.5)
     lanes = [lane for lane in ONE_WAY.lanes if "C" not in (lane.source, lane.target)]
     plant.coordinator.set_layout(Layout([node for node in ONE_WAY.nodes if node.id != "C"], lanes))
-    assert "no longer has" in plant.until(3.5).news("x/1").message
+    assert "no longer has" in plant.until(3.5).news("a/1").message
+    assert plant.status("x/1") is Status.ACTIVE
 
 
 def test_a_vehicle_that_restarts_between_nodes_goes_on():
@@ -176,18 +175,13 @@ def test_an_old_pose_is_not_taken_for_a_return():
     assert plant.finish().all_reached()
 
 
-def restart(plant):
-    plant.coordinator = Coordinator("second", TrafficSettings(footprint=0.8))
-    plant.coordinator.set_layout(plant.layout)
-
-
 @pytest.mark.parametrize("at", [1.6, 2.0, 2.4, 2.8, 3.0])
 @pytest.mark.parametrize("pose_only", [False, True])
-def test_a_new_coordinator_releases_nothing_across_an_old_route(at, pose_only):
+def test_a_coordinator_without_a_store_releases_nothing_across_an_old_route(at, pose_only):
     layout = drawn("..X.. ABCDE ..Y..", "A>B>C>D>E X>C>Y")
     other = agv("X", max_speed=1.5, goals=[ScenarioGoal("Y", at=at + 0.1)])
     plant = Plant(layout, [agv("AE", pose_only=pose_only, max_speed=1.5), other]).until(at)
-    restart(plant)
+    plant.restart(stored=False)
     assert plant.until(20).way("x") == "XCY"
     assert plant.floor.watch.nearest > 1.9
 
@@ -195,5 +189,5 @@ def test_a_new_coordinator_releases_nothing_across_an_old_route(at, pose_only):
 def test_a_failed_agv_on_an_old_route_blocks_only_its_own_lanes():
     agvs = [agv("A", goals=[ScenarioGoal("G", at=10)]), agv("XY")]
     plant = Plant(ONE_WAY, agvs, [Event(1.5, "fail", "x")]).until(5)
-    restart(plant)
+    plant.restart(stored=False)
     assert plant.until(40).way("a") == "ABCDEFG"

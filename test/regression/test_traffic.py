@@ -6,7 +6,7 @@ from itertools import pairwise
 import pytest
 
 from mapf_local_ros import Event, Layout, Node, ScenarioGoal, Station, Status, Zone
-from mapf_local_ros.fleet.requests import Purpose
+from mapf_local_ros.traffic.requests import Purpose
 from support.problems import layout_of
 from support.running import QUICK, Plant, agv, drawn
 

@@ -1,18 +1,24 @@
+import os
 import random
 import sqlite3
+import subprocess
+import sys
+import time
 from contextlib import closing, suppress
 
 import pytest
 
-from mapf_local_ros import Goal, GoalCode, GoalStatus, InputError, Status
+from mapf_local_ros import Goal, GoalStatus, InputError, Node, Status
 from mapf_local_ros.fleet import goals
-from mapf_local_ros.fleet.coordinator import Coordinator, Memory
-from mapf_local_ros.store import database as store_module
+from mapf_local_ros.fleet.coordinator import Coordinator
+from mapf_local_ros.fleet.memory import Changes, Memory, VehicleRecord
 from mapf_local_ros.store.database import Store
-from support.problems import ROOT, layout_of
+from mapf_local_ros.traffic.allocations import ANYWHERE
+from support.problems import ROOT
 
 ODD = "'); DROP TABLE goals; -- ü"
 FIRST, SECOND, THIRD = Goal("007", "a", "A", 1.5), Goal(ODD, ODD, ODD), Goal("3", "a", "B", 0, True)
+BASE = Node("A", (0.0, 1.5), "ground"), Node(ODD)
 MEMORY = Memory(
     [
         GoalStatus(FIRST, Status.QUEUED),
@@ -20,18 +26,25 @@ MEMORY = Memory(
         GoalStatus(SECOND, Status.FAILED, "why"),
     ],
     [("A", ODD)],
-    ["1", "a"],
+    {
+        "a": VehicleRecord("p-1", 2000, 7, BASE, frozenset(["B", ("B", "A")]), stamp=12.5),
+        "1": VehicleRecord(sighted=frozenset(["C"]), failed=True),
+    },
 )
+
+
+def queued(*goals):
+    return {goal.id: GoalStatus(goal, Status.QUEUED) for goal in goals}
 
 
 @pytest.fixture
 def file(tmp_path):
     with closing(Store(tmp_path / "planner.sqlite")) as store:
-        store.note(GoalStatus(goal, Status.QUEUED) for goal in (FIRST, SECOND, THIRD))
-        store.save([("B", "C")], ["gone"])
-        store.note([GoalStatus(FIRST, Status.ACTIVE), MEMORY.goals[2]])
-        store.note([GoalStatus(Goal("007", "b", "B"), Status.FAILED, code=GoalCode.INVALID)])
-        store.save(MEMORY.closures, MEMORY.agvs)
+        store.save(
+            Changes(queued(FIRST, SECOND, THIRD), {("B", "C"): True}, {"x": VehicleRecord()})
+        )
+        closures = {("B", "C"): False, ("A", ODD): True}
+        store.save(Changes({ODD: MEMORY.goals[2]}, closures, {"x": None, **MEMORY.vehicles}))
     return tmp_path / "planner.sqlite"
 
 
@@ -40,31 +53,84 @@ def memory_of(file):
         return store.memory
 
 
+def stored(tmp_path, version):
+    with closing(sqlite3.connect(tmp_path / "old")) as database:
+        database.executescript(
+            (ROOT / "test" / "stored" / f"store-{version}.sql").read_text("utf-8")
+        )
+    return tmp_path / "old"
+
+
 def test_what_was_saved_comes_back_in_order(file):
     assert memory_of(file) == MEMORY
 
 
-def test_a_store_of_format_1_opens(tmp_path):
-    with closing(sqlite3.connect(tmp_path / "old")) as database:
-        database.executescript((ROOT / "test" / "stored" / "store-1.sql").read_text())
-    assert memory_of(tmp_path / "old") == MEMORY
+def test_a_store_of_format_1_is_migrated(tmp_path):
+    file, lost = stored(tmp_path, 1), VehicleRecord(former=frozenset([ANYWHERE]))
+    expected = MEMORY._replace(vehicles={"1": lost, "a": lost})
+    assert (memory_of(file), memory_of(file)) == (expected, expected)
+    with closing(sqlite3.connect(file)) as database:
+        assert database.execute("PRAGMA user_version").fetchall() == [(2,)]
 
 
-def test_restored_goals_replace_nothing_and_are_not_done_again():
-    coordinator = Coordinator("c")
-    coordinator.restore(MEMORY)
-    coordinator.take_statuses()
-    for goal in SECOND, THIRD, FIRST:
-        coordinator.add_goal(goal)
-    assert (coordinator.take_statuses(), coordinator.open_goals) == (MEMORY.goals[::-1], 2)
+def test_a_migration_that_fails_leaves_the_old_store(tmp_path, monkeypatch):
+    def fail(_):
+        raise sqlite3.OperationalError("database or disk is full")
+        yield
+
+    before = (file := stored(tmp_path, 1)).read_bytes()
+    monkeypatch.setattr("mapf_local_ros.store.database.rows_of", fail)
+    with pytest.raises(InputError, match="cannot be written"):
+        Store(file)
+    assert file.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("script", "cause"),
+    [
+        ("DROP TABLE closures", "no such table"),
+        ("UPDATE goals SET status = 'lost'", "'lost'"),
+        ("UPDATE goals SET dwell = -1", "goal '007': dwell"),
+        ("UPDATE agvs SET id = x'ff'", ".* is not text"),
+    ],
+)
+def test_a_damaged_store_of_format_1_is_not_migrated(tmp_path, script, cause):
+    run(script)(file := stored(tmp_path, 1))
+    before = file.read_bytes()
+    with pytest.raises(InputError, match=f"is damaged .{cause}"):
+        Store(file)
+    assert file.read_bytes() == before
+
+
+def test_a_store_of_format_2_opens(tmp_path):
+    assert memory_of(stored(tmp_path, 2)) == MEMORY
+
+
+def test_restored_goals_replace_nothing_and_are_not_done_again(file):
+    with closing(Store(file)) as store:
+        coordinator = Coordinator("c", store=store)
+        for goal in SECOND, THIRD, FIRST:
+            coordinator.add_goal(goal)
+        assert (coordinator.take_statuses(), coordinator.open_goals) == (MEMORY.goals[::-1], 2)
 
 
 def test_only_the_latest_ended_goals_are_kept(file, monkeypatch):
-    monkeypatch.setattr(store_module, "REMEMBERED_GOALS", 2)
+    monkeypatch.setattr(goals, "REMEMBERED_GOALS", 2)
     with closing(Store(file)) as store:
-        store.note(GoalStatus(Goal(name, "a", "A"), Status.REACHED) for name in "xyz")
-        store.save([], [])
+        coordinator = Coordinator("c", store=store)
+        for name in "xyz":
+            coordinator.add_goal(Goal(name, "a", "A"))
+            coordinator.cancel_goal(name)
+        coordinator.save()
     assert [news.goal.id for news in memory_of(file).goals] == ["007", "3", "y", "z"]
+
+
+def test_nothing_is_written_while_nothing_changes(file):
+    with closing(Store(file)) as store:
+        coordinator, before = Coordinator("c", store=store), store._database.total_changes
+        coordinator.update(0)
+        coordinator.take_statuses()
+        assert store._database.total_changes == before
 
 
 def run(script):
@@ -78,12 +144,15 @@ def run(script):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (run("PRAGMA user_version = 2"), "has format 2, and this version reads format 1"),
+        (run("PRAGMA user_version = 3"), "has format 3, and this version reads formats up to 2"),
+        (run("PRAGMA user_version = 1"), "is damaged .no such table"),
         (run("PRAGMA application_id = 0"), "another program's database"),
-        (run("DROP TABLE closures"), "is damaged .no such table"),
-        (run("UPDATE goals SET status = 'lost'"), "is damaged .'lost'"),
-        (run("UPDATE goals SET dwell = -1"), "is damaged .goal '007': dwell"),
-        (run("UPDATE agvs SET id = x'ff'"), "is damaged .* is not text"),
+        (run("DROP TABLE seal"), "is damaged .no such table"),
+        (run("UPDATE records SET content = replace(content, 'why', 'who')"), "checksum"),
+        (run("DELETE FROM records WHERE kind = 'closure'"), "checksum"),
+        (run("DELETE FROM records"), "checksum"),
+        (run("UPDATE records SET position = 99 WHERE position = 1"), "checksum"),
+        (lambda file: file.write_bytes(b""), "is damaged .it is empty"),
         (lambda file: file.write_text("nodes: []\n"), "is damaged .file is not a database"),
         (lambda file: file.write_bytes(b"S"), "is damaged"),
         (lambda file: file.write_bytes(file.read_bytes()[:6000]), "is damaged"),
@@ -97,16 +166,48 @@ def test_a_store_that_cannot_be_trusted_is_refused_and_left_as_it_is(file, chang
     assert (file.read_bytes(), list(file.parent.iterdir())) == (before, [file])
 
 
-def test_no_damage_gets_more_than_an_input_error_or_changes_the_file(file):
+def test_damage_is_refused_unless_it_changes_nothing_that_was_stored(file):
     chance, whole = random.Random(0), file.read_bytes()
     used = [at for at, byte in enumerate(whole) if byte]
-    for _ in range(300):
+    for _ in range(1000):
         data = bytearray(whole)
         data[chance.choice(used)] = chance.randrange(256)
         file.write_bytes(data)
         with suppress(InputError):
-            memory_of(file)
+            assert memory_of(file) == MEMORY
         assert file.read_bytes() == data
+
+
+WRITER = """
+import itertools, sys
+from mapf_local_ros.fleet.memory import Changes, VehicleRecord
+from mapf_local_ros.store.database import Store
+store = Store(sys.argv[1])
+for number in itertools.count(1):
+    store.save(Changes({}, {}, {str(agv): VehicleRecord("r" * 200, number) for agv in range(50)}))
+    print(number, flush=True)
+"""
+
+
+@pytest.mark.parametrize("seconds", [0, 0.013, 0.057])
+def test_a_process_that_is_killed_while_it_writes_leaves_a_whole_store(tmp_path, seconds):
+    command = [sys.executable, "-c", WRITER, "store"]
+    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE) as writer:
+        first = writer.stdout.readline()
+        time.sleep(seconds)
+        writer.kill()
+        last = int([first, *writer.stdout][-1])
+    [version] = {record.version for record in memory_of(tmp_path / "store").vehicles.values()}
+    assert version - last in (0, 1)
+
+
+def test_a_store_is_made_on_a_disk_without_links_too(tmp_path, monkeypatch):
+    def refuse(*_):
+        raise PermissionError
+
+    monkeypatch.setattr(os, "link", refuse)
+    assert memory_of(tmp_path / "store") == Memory([], [], {})
+    assert [each.name for each in tmp_path.iterdir()] == ["store"]
 
 
 def test_a_store_in_use_or_in_no_folder_is_refused(file):
@@ -117,37 +218,13 @@ def test_a_store_in_use_or_in_no_folder_is_refused(file):
 
 
 def test_a_full_store_keeps_what_it_has_and_takes_the_rest_later(file):
-    many = [GoalStatus(Goal(str(number), "b", "B" * 500), Status.QUEUED) for number in range(9, 99)]
+    many = Changes(queued(*(Goal(str(number), "b", "B" * 500) for number in range(9, 99))), {}, {})
     with closing(Store(file)) as store:
         store._database.execute("PRAGMA max_page_count = 1")  # which means: no more than now
-        store.note(many)
         with pytest.raises(InputError, match="cannot be written: database or disk is full"):
-            store.save([], [])
+            store.save(many)
         (copy := file.with_name("copy")).write_bytes(file.read_bytes())
         assert memory_of(copy) == MEMORY
         store._database.execute("PRAGMA max_page_count = 1000")
-        store.save([], [])
-    assert memory_of(file) == Memory([*MEMORY.goals, *many], [], [])
-
-
-def test_goals_past_the_limits_are_refused_with_a_code_and_leave_no_trace(monkeypatch):
-    for limit, most in ("LONGEST_QUEUE", 2), ("MOST_STRANGERS", 2), ("MOST_OPEN_GOALS", 4):
-        monkeypatch.setattr(goals, limit, most)
-    coordinator = Coordinator("c")
-
-    def code(name, agv, node="A", **more):
-        coordinator.add_goal(Goal(name, agv, node, **more))
-        return coordinator.take_statuses()[0].code.name
-
-    assert [code(name, "a") for name in "123"] == ["ACCEPTED", "ACCEPTED", "BUSY"]
-    assert [code("4", "b"), code("5", "c"), code("6", "b")] == ["ACCEPTED", "BUSY", "ACCEPTED"]
-    assert [code("7", "b", "A" * 1000), code("1", "b")] == ["TOO_LARGE", "INVALID"]
-    assert code("8", "a", replace=True) == "BUSY"  # as nothing shows yet that its node exists
-    coordinator.set_layout(layout_of("A-B"))
-    assert [code("8", "a", "Z", replace=True), code("8", "a", replace=True)] == [
-        "INVALID",
-        "ACCEPTED",
-    ]
-    assert code("3", "a") == "ACCEPTED"
-    monkeypatch.setattr(goals, "LONGEST_QUEUE", 9)
-    assert (code("9", "a"), coordinator.open_goals) == ("BUSY", 4)
+        store.save(many)
+    assert memory_of(file) == MEMORY._replace(goals=[*MEMORY.goals, *many.goals.values()])

@@ -5,9 +5,10 @@ from collections import deque
 from dataclasses import replace
 
 from mapf_local_ros import Lane, Layout, Node, Scenario, ScenarioAgv, ScenarioGoal, Status
-from mapf_local_ros.fleet.coordinator import Coordinator, Memory
+from mapf_local_ros.fleet.coordinator import Coordinator
 from mapf_local_ros.sim.simulation import DEFAULT_SEARCH, Simulation
 from mapf_local_ros.traffic.settings import TrafficSettings
+from support.disk import Disk
 from support.problems import layout_of
 
 QUICK = replace(DEFAULT_SEARCH, work_limit=0.02)
@@ -35,7 +36,8 @@ class Plant(Simulation):
         agvs = [*map(agv, agvs.split())] if isinstance(agvs, str) else agvs
         scenario = Scenario(agvs, events, settings.setdefault("footprint", 0.8), delay)
         self.settings = TrafficSettings(**settings)
-        super().__init__(layout, scenario, options, self.settings)
+        self.disk = Disk()
+        super().__init__(layout, scenario, options, self.settings, store=self.disk.open())
         self.layout = layout
         self.vehicles = self.floor.vehicles
         self.history = {}
@@ -43,14 +45,13 @@ class Plant(Simulation):
         self.restarts = 0
         self._watch_statuses()
 
-    def restart(self):
+    def restart(self, stored=True):
         """As if the planner were killed. Latched routes go with it."""
         old, self.routes, self.restarts = self.coordinator, {}, self.restarts + 1
         for news in old.take_statuses():
             self.floor.note(news)
-        self.coordinator = Coordinator(f"again{self.restarts}", self.settings)
-        goals = [changes[-1][1] for changes in self.history.values()]
-        self.coordinator.restore(Memory(goals, old.closures, old.fleet))
+        store = self.disk.open() if stored else None
+        self.coordinator = Coordinator(f"again{self.restarts}", self.settings, store)
         self.coordinator.set_layout(self.layout)
         self._watch_statuses()
         return self

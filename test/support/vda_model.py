@@ -7,13 +7,14 @@ from contextlib import suppress
 from itertools import combinations, pairwise
 
 from mapf_local_ros import Goal, InfeasibleError, UndecidedError
-from mapf_local_ros.fleet.coordinator import Coordinator, Memory
-from mapf_local_ros.fleet.replanning import revise
+from mapf_local_ros.fleet.coordinator import Coordinator
 from mapf_local_ros.planning.initial.driver import first_plan
+from mapf_local_ros.traffic.replanning import revise
 from mapf_local_ros.traffic.settings import TrafficSettings
 from mapf_local_ros.vda5050.master import MasterControl
 from mapf_local_ros.vda5050.topics import Topics
 from mapf_local_ros.vda5050.vehicle import VehicleSettings
+from support.disk import Disk
 from support.running import QUICK
 
 TICK = 0.1
@@ -134,7 +135,7 @@ class ModelPlant:
         }
         self.time, self.sent, self.goals, self.statuses = 0.0, [], [], {}
         self._air, self._routes, self._planners = [], {}, 0
-        self.coordinator = None
+        self._disk = Disk()
         self.restart_planner()
         self.restart_bridge()
 
@@ -145,11 +146,9 @@ class ModelPlant:
             self.tell(agv, "connection", agv.message(connectionState="ONLINE"))
 
     def restart_planner(self):
-        old, self._routes, self._planners = self.coordinator, {}, self._planners + 1
-        self.coordinator = Coordinator(f"p{self._planners}", TrafficSettings(footprint=FOOTPRINT))
-        if old:
-            self.statuses |= {news.goal.id: news for news in old.take_statuses()}
-            self.coordinator.restore(Memory([*self.statuses.values()], old.closures, old.fleet))
+        self._routes, self._planners = {}, self._planners + 1
+        settings = TrafficSettings(footprint=FOOTPRINT)
+        self.coordinator = Coordinator(f"p{self._planners}", settings, self._disk.open())
         self.coordinator.set_layout(self.layout)
 
     def send(self, agv, nodes):
@@ -218,6 +217,6 @@ class ModelPlant:
             first = None
             with suppress(InfeasibleError, UndecidedError):
                 first = request.problem and first_plan(request.problem, "auto", QUICK.budget(), 0)
-            coordinator.accept(request, revise(request, first, QUICK, QUICK.budget()).plan, now)
+            coordinator.accept(request, revise(request, first, QUICK, QUICK.budget()).graph, now)
         self._routes |= {route.agv: route for route in coordinator.update(now)}
         self.statuses |= {news.goal.id: news for news in coordinator.take_statuses()}

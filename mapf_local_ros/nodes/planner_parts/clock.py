@@ -3,11 +3,19 @@
 import statistics
 import time
 from collections import deque
+from collections.abc import Callable
 
 from mapf_local_ros.nodes.common.runtime import Runtime
 
+SLICE_SECONDS = 0.008
 LEAST_JUMP = 1.0  # seconds
 JUMP_FACTOR = 5  # times the usual step of a simulated clock
+
+
+def time_slice() -> Callable[[], bool]:
+    """For the coordinator's passes over the whole plan, which must leave time for releases."""
+    deadline = time.monotonic() + SLICE_SECONDS
+    return lambda: time.monotonic() < deadline
 
 
 class SmoothClock:

@@ -7,7 +7,6 @@ from mapf_local_ros.fleet.coordinator import Coordinator
 from mapf_local_ros.model.errors import InputError
 from mapf_local_ros.nodes.common.runtime import Runtime
 from mapf_local_ros.nodes.planner_parts.clock import SmoothClock
-from mapf_local_ros.nodes.planner_parts.keeper import Keeper
 from mapf_local_ros.srv import RemoveAgv, SetLanes
 
 Answer = TypeVar("Answer", SetLanes.Response, RemoveAgv.Response)
@@ -19,14 +18,12 @@ class FleetServices:
         runtime: Runtime,
         clock: SmoothClock,
         coordinator: Coordinator,
-        keeper: Keeper,
         on_closures: Callable[[], None],
     ) -> None:
         self._on_closures = on_closures
         self._log = runtime.log
         self._clock = clock
         self._coordinator = coordinator
-        self._keeper = keeper
         runtime.node.create_service(SetLanes, "set_lanes", self._set_lanes)
         runtime.node.create_service(RemoveAgv, "remove_agv", self._remove_agv)
 
@@ -35,7 +32,7 @@ class FleetServices:
         try:
             self._coordinator.set_lanes(changes)
         except InputError as error:
-            answer.code = answer.UNKNOWN_LANE if self._coordinator.layout else answer.NO_LAYOUT
+            answer.code = answer.UNKNOWN_LANE if self._coordinator.site else answer.NO_LAYOUT
             answer.message = str(error)
             return answer
         self._on_closures()  # before the answer, after which the caller may ask improve_plan
@@ -54,8 +51,8 @@ class FleetServices:
 
     def _stored(self, answer: Answer, news: str) -> Answer:
         self._log.info(news)
-        self._keeper.save()
-        if fault := self._keeper.fault:
+        self._coordinator.save()
+        if fault := self._coordinator.store_fault:
             answer.code = answer.NOT_STORED
             answer.message = f"done, but a restart would undo it: {fault}"
         return answer

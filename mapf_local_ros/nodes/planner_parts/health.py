@@ -12,33 +12,48 @@ from mapf_local_ros.nodes.common.diagnostics import (
     publish_diagnostics,
 )
 from mapf_local_ros.nodes.common.runtime import Runtime
-from mapf_local_ros.nodes.planner_parts.keeper import Keeper
 
 
 class PlannerHealth:
-    def __init__(self, runtime: Runtime, coordinator: Coordinator, keeper: Keeper) -> None:
+    """Logs changes, and publishes diagnostics."""
+
+    def __init__(self, runtime: Runtime, coordinator: Coordinator, store_file: str | None) -> None:
+        self._log = runtime.log
         self._coordinator = coordinator
-        self._keeper = keeper
+        self._store_file = store_file or "none"
+        self._store_fault = ""
         self._troubles = Troubles(runtime.log)
         publish_diagnostics(runtime, self._findings)
 
     def update(self) -> None:
         self._troubles.update(self._coordinator.troubles)
+        fault = self._coordinator.store_fault
+        if fault and not self._store_fault:
+            self._log.error(f"{fault}. Nothing is released and no goal is taken until it can")
+        elif self._store_fault and not fault:
+            self._log.info("the store can be written again")
+        self._store_fault = fault
 
     def _findings(self) -> Iterator[Finding]:
-        coordinator, keeper = self._coordinator, self._keeper
-        if layout := coordinator.layout:
-            text = f"{len(layout.nodes)} nodes, {len(layout.closed_lanes)} closed lanes"
+        coordinator = self._coordinator
+        if site := coordinator.site:
+            text = f"{len(site.plant.nodes)} nodes, {len(site.closed_lanes)} closed lanes"
             yield Finding("layout", OK, text)
         else:
             yield Finding("layout", ERROR, "none has been received")
-        yield Finding("store", ERROR if keeper.fault else OK, keeper.fault or keeper.file or "none")
+        fault = coordinator.store_fault
+        yield Finding("store", ERROR if fault else OK, fault or self._store_file)
         fault = coordinator.planning_fault
         yield Finding("planning", ERROR if fault else OK, fault or "in order")
         fleet = self._troubles.finding(len({*coordinator.fleet, *coordinator.troubles}))
-        if cause := coordinator.hold or (coordinator.lost and "an AGV could be anywhere"):
+        if cause := coordinator.standstill:
             fleet = fleet._replace(level=ERROR, message=f"nothing is released: {cause}")
+        elif unplaced := coordinator.unplaced:
+            text = f"AGV {unplaced[0]!r} has named no place on the layout, and cannot be avoided"
+            fleet = fleet._replace(level=ERROR, message=text)
         yield fleet
         blocked = {news.goal.id: news.message for news in coordinator.blocked_goals}
         text = f"{coordinator.open_goals} open, {len(blocked)} of them blocked"
         yield Finding("goals", WARN if blocked else OK, text, blocked)
+        waits = {agv: wait.cause for agv, wait in coordinator.waits.items()}
+        yield Finding("waiting", OK, f"{len(waits)} AGVs", waits)

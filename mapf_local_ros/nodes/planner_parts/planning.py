@@ -10,8 +10,6 @@ from rclpy.task import Future
 
 import mapf_local_ros.msg as msg
 from mapf_local_ros.fleet.coordinator import Coordinator
-from mapf_local_ros.fleet.replanning import as_solution, revise
-from mapf_local_ros.fleet.requests import PlanRequest, Purpose
 from mapf_local_ros.model.errors import InfeasibleError, InvalidPlanError, MapfError, UndecidedError
 from mapf_local_ros.model.layout import Layout
 from mapf_local_ros.model.plan import Plan
@@ -19,20 +17,25 @@ from mapf_local_ros.model.verifier import verify
 from mapf_local_ros.nodes.common import conversions
 from mapf_local_ros.nodes.common.background import Background
 from mapf_local_ros.nodes.common.runtime import Runtime
-from mapf_local_ros.nodes.planner_parts.clock import SmoothClock
+from mapf_local_ros.nodes.planner_parts.clock import SmoothClock, time_slice
 from mapf_local_ros.nodes.planner_parts.settings import Settings
 from mapf_local_ros.srv import InitialPlan
+from mapf_local_ros.traffic.replanning import as_solution, revise
+from mapf_local_ros.traffic.requests import PlanRequest, Purpose
 
 ANSWER_SHARE = 0.8  # of the timeout, that the server is asked to answer within
 
 
 @dataclass
 class _Attempt:
+    """A request on its way: prepared, sent to the first planner, and then searched on."""
+
     request: PlanRequest
+    preparation: Future
     call: Future | None = None
     search: Future | None = None
     refusal: MapfError | None = None
-    began: float = field(default_factory=time.monotonic)
+    began: float = 0.0
     cancel: threading.Event = field(default_factory=threading.Event)
 
 
@@ -63,45 +66,62 @@ class Planning:
 
     def poll(self) -> None:
         if self._attempt and self._attempt.request is self._coordinator.request:
-            self._continue(self._attempt)
+            self._continue_or_postpone(self._attempt)
         if self._attempt and self._attempt.request is not self._coordinator.request:
             self._abandon()  # the next attempt waits a poll, so that releases get a turn between
         elif not self._attempt and time.monotonic() >= self._not_before:
             self._begin()
 
     def _begin(self) -> None:
-        request = self._coordinator.request_plan(self._clock.now())
-        if request is None:
-            return
-        attempt = self._attempt = _Attempt(request)
-        if not request.problem:
+        request = self._coordinator.request_plan(self._clock.now(), time_slice())
+        if request:
+            preparation = self._background.run(lambda: self._call_for(request))
+            self._attempt = _Attempt(request, preparation)
+
+    def _call_for(self, request: PlanRequest) -> InitialPlan.Request | None:
+        """On the search's thread, as this takes long on a large layout."""
+        if not (problem := request.problem):
+            return None
+        seconds = self._timeout * ANSWER_SHARE
+        if request.purpose is not Purpose.LAST_RESORT:  # which follows if this is too short
+            seconds = min(seconds, self._options.time_limit)
+        return InitialPlan.Request(
+            layout=self._layout_message(problem.layout),
+            agvs=[*map(conversions.agv_to_msg, problem.agvs)],
+            time_limit=seconds,
+            footprint=problem.rules.footprint,
+        )
+
+    def _ask(self, attempt: _Attempt, call: InitialPlan.Request | None) -> None:
+        if not call:
             self._search(attempt, None)
-        elif not self._client.service_is_ready():
-            self._postpone(request, "waiting for the initial_plan service")
+        elif self._client.service_is_ready():
+            attempt.call, attempt.began = self._client.call_async(call), time.monotonic()
         else:
-            seconds = self._timeout * ANSWER_SHARE
-            if request.purpose is not Purpose.LAST_RESORT:  # which follows if this is too short
-                seconds = min(seconds, self._options.time_limit)
-            agvs = [*map(conversions.agv_to_msg, request.problem.agvs)]
-            layout = self._layout_message(request.problem.layout)
-            call = InitialPlan.Request(
-                layout=layout,
-                agvs=agvs,
-                time_limit=seconds,
-                footprint=request.problem.rules.footprint,
-            )
-            attempt.call = self._client.call_async(call)
+            self._postpone(attempt.request, "waiting for the initial_plan service")
 
     def _layout_message(self, layout: Layout) -> msg.Layout:
         if not self._last_layout or self._last_layout[0] is not layout:
             self._last_layout = layout, conversions.layout_to_msg(layout)
         return self._last_layout[1]
 
+    def _continue_or_postpone(self, attempt: _Attempt) -> None:
+        try:
+            self._continue(attempt)
+        except InvalidPlanError as error:
+            self._postpone(attempt.request, f"initial_plan returned an invalid plan: {error}")
+        except Exception as error:  # the fleet must keep getting its releases
+            self._log.error(traceback.format_exc())
+            self._postpone(attempt.request, f"the search failed: {error!r}")
+
     def _continue(self, attempt: _Attempt) -> None:
         if attempt.search:
             if attempt.search.done():
                 self._conclude(attempt, attempt.search)
-        elif attempt.call and attempt.call.done():
+        elif not attempt.call:
+            if attempt.preparation.done():
+                self._ask(attempt, attempt.preparation.result().result())
+        elif attempt.call.done():
             self._take_first_plan(attempt, attempt.call.result())
         elif time.monotonic() > attempt.began + self._timeout:
             self._postpone(attempt.request, f"initial_plan gave no answer in {self._timeout:g} s")
@@ -133,21 +153,14 @@ class Planning:
             message.duration = revision.duration
             message.initial_duration = solution.initial_duration or 0.0
             message.initial_paths = conversions.plan_to_msg(Plan(solution.initial_paths or {}))
-            return revision.plan, message
+            return revision.graph, message
 
         attempt.search = self._background.run(work)
 
     def _conclude(self, attempt: _Attempt, search: Future) -> None:
-        request = attempt.request
-        try:
-            plan, message = search.result().result()
-            if self._coordinator.accept(request, plan, self._clock.now(), attempt.refusal):
-                self._on_plan(message)
-        except InvalidPlanError as error:
-            self._postpone(request, f"initial_plan returned an invalid plan: {error}")
-        except Exception as error:  # the fleet must keep getting its releases
-            self._log.error(traceback.format_exc())
-            self._postpone(request, f"the search failed: {error!r}")
+        graph, message = search.result().result()
+        if self._coordinator.accept(attempt.request, graph, self._clock.now(), attempt.refusal):
+            self._on_plan(message)
 
     def _postpone(self, request: PlanRequest, cause: str) -> None:
         self._log.warning(cause, throttle_duration_sec=5.0)

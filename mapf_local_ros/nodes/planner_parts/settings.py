@@ -68,8 +68,11 @@ class Settings(Parameters):
     position_tolerance: float = parameter(
         TrafficSettings.position_tolerance, "Metres from a node or lane that are on it.", POSITIVE
     )
+    halt_for_unplaced: bool = parameter(
+        TrafficSettings.halt_for_unplaced, "Release nothing while a new AGV names no known place."
+    )
     path_spacing: float = parameter(0.1, "The most metres between the poses of a path.", POSITIVE)
-    store_file: str = parameter("", "For goals and closures; empty: under ROS_HOME; or none.")
+    store_file: str = parameter("", "What outlasts the planner; empty: under ROS_HOME; or none.")
     rival_wait: float = parameter(2.0, "Seconds to listen for another planner.", between(0.1, 600))
 
     @property

@@ -8,7 +8,7 @@ import numpy as np
 from mapf_local_ros import _native
 from mapf_local_ros.model.budget import MILLISECOND, Budget, Stop
 from mapf_local_ros.model.geometry import Place
-from mapf_local_ros.model.timed import AgvMove, TimedPlan, TimedProblem
+from mapf_local_ros.model.timed import TimedPlan, TimedProblem
 
 FIRST_HEAT = 2 * MILLISECOND
 LAST_HEAT_SHARE = 0.25  # of the budget, by which one search has won
@@ -56,7 +56,7 @@ def shorten_timed(
 
     drives, served = best.plan
     names = layout.names.tolist()
-    moves = [AgvMove(agvs[agv], names[source], names[target]) for agv, source, target in drives]
+    moves = [(agvs[agv], names[source], names[target]) for agv, source, target in drives]
     plan = TimedPlan(moves, dict(zip(agvs, served, strict=True)))
     return Timed(plan, best.duration, budget.interrupted or Stop.LOCAL_OPTIMUM)
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from mapf_local_ros.fleet.visit_order import Leg
 from mapf_local_ros.model.layout import travel_time
+from mapf_local_ros.traffic.site import Leg
 
 LEAST_PROGRESS = 0.05  # metres that tell driving from the noise of a pose
 SLOWEST_LANE = 2.0  # times its forecast, before an AGV that gives no pose may be stalled

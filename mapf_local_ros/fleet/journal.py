@@ -1,0 +1,66 @@
+"""Writes changes to the store, and lets nothing be published before it is there."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from mapf_local_ros.fleet.memory import Changes, Memory, Storage
+from mapf_local_ros.model.errors import InputError
+from mapf_local_ros.model.goals import Goal, GoalCode, GoalStatus
+from mapf_local_ros.model.routes import Route
+
+
+class Journal:
+    """Gathers changes, so that many share one write."""
+
+    def __init__(self, store: Storage | None) -> None:
+        self.memory = store.memory if store else Memory()
+        self.records = dict(self.memory.vehicles)
+        """As they are in the store."""
+        self.pending = Changes({}, {}, {})
+        self.fault = ""
+        """Why the last write failed."""
+        self._store = store
+        self._withheld: dict[Goal, GoalStatus] = {}
+
+    def commit(self) -> None:
+        """Sets or clears `fault`."""
+        pending = self.pending
+        if self._store and any(pending):
+            try:
+                self._store.save(pending)
+            except InputError as error:
+                self.fault = str(error)
+                return
+        for agv, record in pending.vehicles.items():
+            if record:
+                self.records[agv] = record
+            else:
+                self.records.pop(agv, None)
+        for changes in pending:
+            changes.clear()
+        self.fault = ""
+
+    def stored_statuses(self, statuses: Iterable[GoalStatus]) -> list[GoalStatus]:
+        """After commit(). While the store fails, only refusals pass. The others follow later."""
+        if not self.fault:
+            withheld, self._withheld = self._withheld, {}
+            return [*withheld.values(), *statuses]
+        refusals = []
+        for news in statuses:
+            if news.code is GoalCode.ACCEPTED:
+                self._withheld[news.goal] = news
+            else:
+                refusals.append(news)
+        return refusals
+
+    def stored_part(self, route: Route) -> Route | None:
+        """Releases no more than the store has. None if that does not know the route at all."""
+        record = self.records.get(route.agv)
+        if not record or record.route_id != route.id or route.version >= record.version:
+            return None
+        end = route.waypoints[0].sequence + route.released
+        excess = end - record.sequence - len(record.base)
+        if excess <= 0:
+            return route
+        recalled = max(0, route.recalled - excess)
+        return replace(route, released=route.released - excess, recalled=recalled)

@@ -1,0 +1,49 @@
+"""What a coordinator leaves to the next."""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple, Protocol
+
+from mapf_local_ros.model.geometry import Place
+from mapf_local_ros.model.goals import GoalStatus
+from mapf_local_ros.model.layout import Ends, Node
+
+
+class VehicleRecord(NamedTuple):
+    """All that one AGV may be on or may still drive, and what it takes to go on with its route."""
+
+    route_id: str = ""
+    version: int = 0
+    """Above that of every route that has been sent."""
+    sequence: int = 0
+    """Of the first node of the base."""
+    base: tuple[Node, ...] = ()
+    former: frozenset[Place] = frozenset()
+    sighted: frozenset[Place] = frozenset()
+    stamp: float = 0.0
+    failed: bool = False
+
+
+class Memory(NamedTuple):
+    """The goals are in the order in which they were accepted, or else ended."""
+
+    goals: Sequence[GoalStatus] = ()
+    closures: Collection[Ends] = ()
+    vehicles: Mapping[str, VehicleRecord] = {}
+
+
+class Changes(NamedTuple):
+    """To a memory. None forgets an entry, and a goal that changes goes to the end."""
+
+    goals: dict[str, GoalStatus | None]
+    closures: dict[Ends, bool]
+    vehicles: dict[str, VehicleRecord | None]
+
+
+class Storage(Protocol):
+    """Where a coordinator's memory is kept."""
+
+    memory: Memory
+    """As it was at the start."""
+
+    def save(self, changes: Changes) -> None:
+        """All of them, so that they outlast the process. Or none, and raises InputError."""

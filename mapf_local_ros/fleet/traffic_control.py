@@ -1,0 +1,128 @@
+"""The part of the coordinator that exists once there is a layout."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from mapf_local_ros.fleet.dispatch import Dispatch
+from mapf_local_ros.fleet.replanner import Replanner
+from mapf_local_ros.fleet.supervision import Supervision
+from mapf_local_ros.fleet.tracking import Tracking
+from mapf_local_ros.model.geometry import spell
+from mapf_local_ros.traffic.forecast import forecast
+from mapf_local_ros.traffic.scheduler import Scheduler
+
+FORECAST_SECONDS = 1.0  # from the end of one to the start of the next
+BACKLOG_SLICE = 25  # AGVs, each of which may need a new route
+
+HasTime = Callable[[], bool]
+"""Asked between slices of work. What is left over waits for the next call."""
+
+
+class Wait(NamedTuple):
+    """Why an AGV does not drive, and for whom it waits."""
+
+    cause: str
+    agvs: tuple[str, ...] = ()
+
+
+class TrafficControl:
+    """Runs the parts in their order. Releases never wait for a pass over the whole plan."""
+
+    def __init__(self, scheduler: Scheduler, dispatch: Dispatch, name: str) -> None:
+        self.scheduler = scheduler
+        self.tracking = Tracking(scheduler, name)
+        self.replanner = Replanner(scheduler, dispatch)
+        self.backlog: list[str] = []
+        """The AGVs that have yet to be looked at since the plan changed."""
+        self._supervision = Supervision(scheduler, self.tracking)
+        self._dispatch = dispatch
+        self._changes = -1  # those that the goals have been told of
+        self._to_release: dict[str, None] = {}
+        self._pruning: Iterator[None] | None = None
+        self._forecasting: Iterator[None] | None = None
+        self._forecast_at = -math.inf
+
+    def take_stock(self, now: float, has_time: HasTime) -> None:
+        """Works out what follows from the events since the last call."""
+        scheduler, dispatch = self.scheduler, self._dispatch
+        scheduler.agenda.wake(self.backlog[:BACKLOG_SLICE])
+        del self.backlog[:BACKLOG_SLICE]
+        agvs = self._supervision.review(now)
+        self._to_release.update(dict.fromkeys(agvs))
+        if scheduler.update_obstacles():
+            dispatch.review_all()
+        if self._changes != scheduler.changes:
+            dispatch.reconsider()
+        for agv in agvs:
+            if agv in scheduler.tracks and agv not in scheduler.obstacles.agvs:
+                dispatch.serve(scheduler, scheduler.tracks[agv], now)
+        self._prune(has_time)
+        _run(dispatch.review(now), has_time)
+        self._changes = scheduler.changes
+        self._prune(has_time)
+
+    def forecast(self, now: float, has_time: HasTime, afresh: bool = False) -> None:
+        is_due = not self._forecasting and now >= self._forecast_at + FORECAST_SECONDS
+        if afresh or is_due:
+            self._forecasting = self._forecast(now)
+        if self._forecasting and _run(self._forecasting, has_time):
+            self._forecasting, self._forecast_at = None, now
+
+    def begin_anew(self) -> None:
+        """After a plan was taken, the passes over the old one are of no use."""
+        self._pruning, self._forecasting, self._forecast_at = None, None, -math.inf
+        self._look_at_all()
+
+    def release(self, now: float) -> None:
+        agvs, self._to_release = self._to_release, {}
+        for agv in () if self.scheduler.obstacles.lost else agvs:
+            vehicle, cut = self.tracking.vehicles.get(agv), self.replanner.cut(agv)
+            route = vehicle.route if vehicle else None
+            if route and not route.recall and self.scheduler.release(route.track, now, cut):
+                self.tracking.outbox.send(agv)
+                if route.track.released > cut:
+                    self.replanner.overtake(now)
+
+    def why_waiting(self, agv: str, hold: str) -> Wait | None:
+        """None for an AGV that may drive, or has nothing to do."""
+        scheduler, book = self.scheduler, self._dispatch.book
+        if obstacle := scheduler.obstacles.agvs.get(agv):
+            return Wait(obstacle.cause, obstacle.waits_for)
+        if not (track := scheduler.tracks.get(agv)) or track.released > track.reached:
+            return None
+        if track.stops and track.stops[0].sequence == track.reached:
+            return Wait(f"dwells for goal {track.stops[0].goal.id!r}")
+        if not (leg := track.next_leg):
+            if not (news := book.first_status(agv)):
+                return None
+            cause = news.message or "it needs a plan"
+            return Wait(f"waits with goal {news.goal.id!r}: {cause}", news.blocked_by)
+        if hold:
+            return Wait(f"waits, as nothing is released: {hold}")
+        if other := scheduler.hindrance(track, leg):
+            place = spell(other.place) if other.place else "wherever it is"
+            return Wait(f"waits for AGV {other.agv!r} to clear {place}", (other.agv,))
+        return None
+
+    def _prune(self, has_time: HasTime) -> None:
+        if not self._pruning and self.scheduler.needs_pruning:
+            self._pruning = self.scheduler.prune()
+        if self._pruning and _run(self._pruning, has_time):
+            self._pruning, self._forecast_at = None, -math.inf
+            self._look_at_all()
+
+    def _look_at_all(self) -> None:
+        self.backlog = list(dict.fromkeys([*self.backlog, *self.scheduler.tracks]))
+        self._dispatch.review_all()
+
+    def _forecast(self, now: float) -> Iterator[None]:
+        yield from forecast(self.scheduler.graph, now)
+        self.replanner.note_delays(now)
+        yield from self.tracking.outbox.find_outdated()
+        yield from self.replanner.free_old_plans()
+
+
+def _run(slices: Iterator[None], has_time: HasTime) -> bool:
+    """Does at least one slice, so that all work ends in time. True if none is left."""
+    return all(has_time() for _ in slices)

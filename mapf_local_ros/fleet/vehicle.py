@@ -1,0 +1,193 @@
+"""What is known of one AGV, from its states and from their absence."""
+
+import math
+from collections import deque
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from mapf_local_ros.fleet.reception import Reception
+from mapf_local_ros.fleet.states import TRANSITIONS, State, Trigger
+from mapf_local_ros.model.geometry import Place
+from mapf_local_ros.model.layout import Layout, Point
+from mapf_local_ros.model.limits import SPEED_RANGE
+from mapf_local_ros.model.routes import AgvState
+from mapf_local_ros.traffic.locate import Sighting, nodes_passed, share_of_lane
+from mapf_local_ros.traffic.progress import Progress
+from mapf_local_ros.traffic.site import Leg
+from mapf_local_ros.traffic.track import Track
+
+TAKING_SECONDS = 5.0  # in which a vehicle that stands takes a new route
+CREEP = 0.02  # metres
+TRAIL = 3  # nodes behind it, on which a pose is taken for a late message
+
+
+class Recall(NamedTuple):
+    """The wish that the AGV go no further than `sequence`, first sent in `version`."""
+
+    sequence: int
+    version: int
+
+
+class Whereabouts(NamedTuple):
+    """A place off its route, which an AGV has been reporting since then."""
+
+    sighting: Sighting
+    since: float
+    position: Point | None
+
+
+@dataclass
+class Claims:
+    """Where an AGV may be, other than on its base."""
+
+    sighted: frozenset[Place] = frozenset()
+    """By its reports off its route."""
+    reach: frozenset[Place] = frozenset()
+    """Where it could get to on a route that is not known."""
+    former: frozenset[Place] = frozenset()
+    """What it held before it was given a new route, until it answers that route."""
+    stand_ins: frozenset[Place] = frozenset()
+    """For the nodes of its base that the layout lacks."""
+
+    @property
+    def places(self) -> frozenset[Place]:
+        return self.sighted | self.reach | self.former | self.stand_ins
+
+
+@dataclass(eq=False)
+class Assignment:
+    """A route that an AGV has been given, and what has passed between the two about it."""
+
+    id: str
+    track: Track
+    confirm_by: float
+    """After this, a vehicle that names another route has left this one."""
+    version: int = 0
+    is_restored: bool = False
+    recall: Recall | None = None
+    committed: int = 0
+    """A waypoint that it has said it cannot stop short of."""
+    trail: deque[str] = field(default_factory=lambda: deque(maxlen=TRAIL))
+    closest: float = math.inf
+    """Its least distance so far from the node that it is pulling in to."""
+
+
+class Vehicle:
+    """One AGV. Its state changes only by fire(), as the table of transitions says."""
+
+    def __init__(self, agv: str, speed: float, tolerance: float, now: float) -> None:
+        self.agv = agv
+        self.state = State.UNHEARD
+        self.route: Assignment | None = None
+        self.reception = Reception()
+        self.progress = Progress(speed, now, now, now)
+        self.claims = Claims()
+        self.whereabouts: Whereabouts | None = None
+        self.former_way: dict[str, str] = {}
+        """The next node after each on the base of its old route."""
+        self.failed = False
+        self.halted_by = ""
+        self.crowded_by = ""
+        self._tolerance = tolerance
+
+    def fire(self, trigger: Trigger, now: float) -> None:
+        sources, target = TRANSITIONS[trigger]
+        if self.state is not target and self.state in sources:
+            if self.state is not State.STALLED and target is State.ON_ROUTE:
+                self.progress.stand_by(now)  # it had a reason not to drive
+            self.state = target
+
+    @property
+    def must_halt(self) -> bool:
+        return bool(self.halted_by) or self.state is State.OFF_ROUTE
+
+    @property
+    def is_unplaced(self) -> bool:
+        """It has never named a place that the layout has."""
+        is_known = self.route or self.claims.sighted or self.claims.former
+        return not is_known and bool(self.whereabouts and self.whereabouts.sighting.tells_nothing)
+
+    @property
+    def trouble(self) -> tuple[str, tuple[str, ...]]:
+        """Why it cannot be counted on to move, if so, and for whom it waits."""
+        state = self.state
+        if state is State.OFF_ROUTE and self.whereabouts:
+            cause = state.value if self.route else "has no route yet"
+            return f"{cause}, {self.whereabouts.sighting.text}", ()
+        if state is State.CONFIRMING and self.route:
+            return f"{state.value} from {self.route.track.node!r}", ()
+        if state in (State.HALTED, State.CROWDED):
+            other = self.halted_by or self.crowded_by
+            return f"{state.value} AGV {other!r}", (other,)
+        return state.value, ()
+
+    def hear(self, state: AgvState, now: float) -> bool:
+        """False for a state that is older than one already heard."""
+        if not self.reception.hear(state.stamp, now):
+            return False
+        self.failed = state.failed
+        if SPEED_RANGE[0] <= state.max_speed <= SPEED_RANGE[1]:
+            self.progress.speed = state.max_speed
+        if SPEED_RANGE[0] <= state.deceleration <= SPEED_RANGE[1]:
+            self.progress.deceleration = state.deceleration
+        if route := self.route:
+            taken = state.route_id == route.id
+            route.confirm_by = min(route.confirm_by, -math.inf if taken else now + TAKING_SECONDS)
+        return True
+
+    def waypoint_of(self, state: AgvState, plant: Layout, now: float) -> int | None:
+        """The sequence of the last waypoint reached. None if the state is not on its base."""
+        if not (route := self.route):
+            return None
+        track = route.track
+        if not state.node:
+            way = [track.node, *(leg.target for _, leg in track.released_legs())]
+            passed = nodes_passed(plant, way, state, self._tolerance)
+            return None if passed is None else track.reached + passed
+        if state.route_id == route.id:
+            at = state.waypoint
+            if not (track.reached <= at <= track.released and state.node == track.node_at(at)):
+                return None
+            # From an old copy of the store, the versions may be too low for the vehicle to take.
+            is_deaf = route.is_restored and at < track.released and not state.driving
+            return None if is_deaf and self.state in (State.STALLED, State.OFF_ROUTE) else at
+        if state.route_id and now > route.confirm_by:
+            return None  # a vehicle never goes back to a route, so it needs a new one
+        return track.reached if state.node == track.node and not state.driving else None
+
+    def is_late(self, state: AgvState, plant: Layout) -> bool:
+        """Whether a state off its base shows a place that it has already passed."""
+        if not (route := self.route):
+            return False
+        if state.node:
+            return state.route_id == route.id and state.waypoint < route.track.reached
+        way = [*route.trail, route.track.node]
+        return nodes_passed(plant, way, state, self._tolerance) is not None
+
+    def note_progress(
+        self, route: Assignment, driven: list[Leg], state: AgvState, plant: Layout, now: float
+    ) -> None:
+        track, progress = route.track, self.progress
+        if driven:
+            route.trail.extend(leg.source for leg in driven)
+            route.closest = math.inf
+            progress.arrive(driven, now)
+        if not state.position:
+            progress.miss_pose(now)
+        elif track.released > track.reached:
+            leg = track.legs[track.reached + 1]
+            share = share_of_lane(plant, (leg.source, leg.target), state.position, self._tolerance)
+            if share is None:  # it swerves, or its poses mean nothing: go by the clock
+                progress.metres = None
+            else:
+                progress.see(share * leg.length, now)
+        elif not state.node and (end := plant.position(track.node)):
+            gap = math.dist(state.position, end)
+            if gap < route.closest - CREEP:
+                route.closest, track.dwell_since = gap, None  # it is still pulling in
+
+    def next_after(self, node: str) -> str:
+        """Where it was released to from this node, if anywhere."""
+        legs = self.route.track.released_legs() if self.route else ()
+        way = self.former_way | {leg.source: leg.target for _, leg in legs}
+        return way.get(node, "")
