@@ -4,7 +4,7 @@ string node              # the node last reached
 string route_id          # the route being followed; empty if none is
 uint32 waypoint          # the sequence of `node` in that route
 bool driving             # true while it has released waypoints of that route left to reach
-string[] ahead           # the nodes of those waypoints, so that a restarted planner knows its way
+string[] ahead           # the nodes of those waypoints, so that any planner knows its way
 geometry_msgs/Pose pose  # in the layout's frame; NaN, or (0, 0) beside a `node`, means none
 string level             # of the pose; empty: any
 float64 max_speed        # metres a second, for forecasts; 0: the planner's default_speed

@@ -1,4 +1,4 @@
-"""A plan as moves made one after another: the form that keeps only the order of visits."""
+"""A plan as moves made one after another: the form that keeps only its dependency graph."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
@@ -50,7 +50,7 @@ def one_move_a_step(problem: Problem, moves: Sequence[Move]) -> Steps:
 
 
 def earliest_steps(problem: Problem, moves: Iterable[Move]) -> Steps:
-    """Makes every move at the first step that keeps the order of visits to each node."""
+    """Makes every move at the first step that keeps the dependencies at each node."""
     return problem.native.earliest_plan(problem.starts, _to_drives(moves))
 
 

@@ -1,4 +1,4 @@
-"""When each AGV arrives and departs, if all drive at full speed and keep the order of visits."""
+"""When each AGV arrives and departs, if all drive at full speed and in their planned order."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-// A plan as moves made one after another, and back: the form that keeps only the order of visits.
+// A plan as moves made one after another, and back: the form that keeps only its dependency graph.
 #pragma once
 
 #include <vector>
@@ -20,7 +20,7 @@ Drives drives_of(const Plan& plan, int nodes);
 // Drops each trip that returns an AGV to a node that nobody used in between.
 Drives without_round_trips(const std::vector<Node>& starts, Drives drives, const Graph& graph);
 
-// Makes every drive at the first step that keeps the order of visits to each node.
+// Makes every drive at the first step that keeps the dependencies at each node.
 Plan earliest_plan(const std::vector<Node>& starts, const Drives& drives, const Graph& graph);
 
 }  // namespace mapf

@@ -1,4 +1,4 @@
-// The trips of a fleet, each move made as early as the order of visits allows.
+// The trips of a fleet, each move made as early as the dependency graph allows.
 #pragma once
 
 #include <tuple>

@@ -13,7 +13,7 @@ struct TripRequest {
   int stops;       // how many of the itinerary's to serve
   Seconds depart;  // not before this
   // Above 1, the AGV is planned as if it were so much faster. It then fits into gaps that are too
-  // short for it, which gives an order of visits in which others wait for it.
+  // short for it, which gives a dependency graph in which others wait for it.
   double haste;
   Seconds deadline;
 };
