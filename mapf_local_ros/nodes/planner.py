@@ -34,6 +34,13 @@ SWITCH_SECONDS = 0.0005
 STATUSES_PER_UPDATE = 50
 
 
+def spare_the_collector() -> None:
+    """Releases wait while it walks the imported modules and the layout, which stay anyway."""
+    gc.unfreeze()
+    gc.collect()
+    gc.freeze()
+
+
 class Planner:
     """All its callbacks run on one thread."""
 
@@ -74,9 +81,7 @@ class Planner:
         FleetServices(runtime, self._clock, coordinator, self._publish_closures)
         Improver(runtime, settings)
         runtime.every(TICK_SECONDS, self._tick)
-        # Releases wait while the collector walks the imported modules, or a search has the GIL.
-        gc.freeze()
-        sys.setswitchinterval(SWITCH_SECONDS)
+        sys.setswitchinterval(SWITCH_SECONDS)  # releases wait while a search has the GIL
 
     def _on_layout(self, layout: Layout, frame_id: str) -> None:
         try:
@@ -84,6 +89,7 @@ class Planner:
             self._frame_id = frame_id
         except InputError as error:  # too many conflicts
             self._runtime.log.error(f"ignored a layout: {error}")
+        spare_the_collector()
 
     def _on_states(self, messages: list[msg.FleetState]) -> None:
         now = self._clock.now()
