@@ -13,10 +13,13 @@ find_package(builtin_interfaces REQUIRED)
 find_package(geometry_msgs REQUIRED)
 find_package(std_msgs REQUIRED)
 
+include(cmake/quick_interfaces.cmake)
 file(GLOB interfaces RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg srv/*.srv)
+sort_interfaces(interfaces)
 rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces}
   DEPENDENCIES builtin_interfaces geometry_msgs std_msgs)
 include(cmake/ros_wheels.cmake)
+compile_interfaces_quickly()
 
 # pybind11 from pip lies where CMake does not look by itself.
 execute_process(COMMAND "${Python3_EXECUTABLE}" -m pybind11 --cmakedir
@@ -27,6 +30,12 @@ pybind11_add_module(_native NO_EXTRAS ${native_sources})
 target_include_directories(_native PRIVATE native)
 target_compile_features(_native PRIVATE cxx_std_17)
 target_compile_options(_native PRIVATE -Wall -Wextra)
+# pybind11 is slow to compile, so the files that use it are compiled as one.
+file(GLOB_RECURSE border_sources native/module.cpp native/*border.cpp)
+set_source_files_properties(${border_sources} PROPERTIES UNITY_GROUP border)
+set_target_properties(_native PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+target_precompile_headers(_native PRIVATE
+  <algorithm> <chrono> <cmath> <functional> <memory> <numeric> <optional> <queue> <string> <vector>)
 
 option(SANITIZE "Check memory accesses and undefined behaviour in _native, for `make sanitize`" OFF)
 if(SANITIZE)
