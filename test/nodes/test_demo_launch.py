@@ -1,6 +1,10 @@
+import sys
 import unittest
+from pathlib import Path
 
 import pytest
+
+sys.path.append(str(Path(__file__).parents[1]))  # for launch_test
 
 from mapf_local_ros import msg
 from support.launching import including, launch_testing

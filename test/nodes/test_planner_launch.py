@@ -1,9 +1,12 @@
+import sys
 import tempfile
 import unittest
 from pathlib import Path
 
 import pytest
 from rcl_interfaces.srv import GetParameters
+
+sys.path.append(str(Path(__file__).parents[1]))  # for launch_test
 
 from mapf_local_ros import msg, save_layout
 from mapf_local_ros.srv import ImprovePlan

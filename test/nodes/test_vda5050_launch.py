@@ -1,9 +1,12 @@
+import sys
 import tempfile
 import unittest
 from pathlib import Path
 
 import pytest
 from diagnostic_msgs.msg import DiagnosticStatus
+
+sys.path.append(str(Path(__file__).parents[1]))  # for launch_test
 
 from support.launching import including, launch_testing
 from support.mqtt import Mosquitto

@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+import support.isolation  # noqa: F401 (launch_test reads no conftest.py)
+
 launch_testing = pytest.importorskip(
     "launch_testing", reason="launch_testing comes with a ROS 2 installation, not with the wheels"
 )
