@@ -1,52 +1,21 @@
 """Starts layout_server, initial_planner and planner, and on request pose_bridge and RViz."""
 
 from launch import LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch.conditions import IfCondition
-from launch.events.process import ProcessExited
 from launch.substitutions import LaunchConfiguration, PathJoinSubstitution
 from launch_ros.actions import Node
-from launch_ros.parameter_descriptions import ParameterValue
 from launch_ros.substitutions import FindPackageShare
 
-PACKAGE = "mapf_local_ros"
-
-
-def end_on_bad_input(event: ProcessExited, _: LaunchContext) -> list[Shutdown]:
-    """Starting again would not help."""
-    return [Shutdown(reason=f"{event.process_name} cannot run")] if event.returncode == 2 else []
+from mapf_local_ros.nodes.launching import PACKAGE, is_given, node
 
 
 def nodes(context: LaunchContext) -> list[Node]:
-    def is_given(argument: str) -> bool:
-        return bool(LaunchConfiguration(argument).perform(context))
-
-    def node(name: str, **arguments: tuple[str, type]) -> Node:
-        # An argument that is left empty must not overrule the parameter file.
-        given = {
-            parameter: ParameterValue(LaunchConfiguration(argument), value_type=kind)
-            for parameter, (argument, kind) in arguments.items()
-            if is_given(argument)
-        }
-        use_sim_time = ParameterValue(LaunchConfiguration("use_sim_time"), value_type=bool)
-        return Node(
-            package=PACKAGE,
-            executable=name,
-            name=name,
-            namespace=LaunchConfiguration("namespace"),
-            parameters=[
-                LaunchConfiguration("params_file"),
-                {"use_sim_time": use_sim_time, **given},
-            ],
-            output="screen",
-            respawn=IfCondition(LaunchConfiguration("respawn")).evaluate(context),
-            respawn_delay=1.0,
-            on_exit=None if name == "visualizer" else end_on_bad_input,
-        )
-
     rviz = IfCondition(LaunchConfiguration("rviz")).evaluate(context)
     configuration = PathJoinSubstitution([FindPackageShare(PACKAGE), "config", "fleet.rviz"])
-    optional = [node("pose_bridge", poses=("poses", str))] if is_given("poses") else []
+    optional = (
+        [node(context, "pose_bridge", poses=("poses", str))] if is_given(context, "poses") else []
+    )
     if rviz:
         window = Node(
             package="rviz2",
@@ -54,16 +23,17 @@ def nodes(context: LaunchContext) -> list[Node]:
             namespace=LaunchConfiguration("namespace"),
             arguments=["--display-config", configuration],
         )
-        optional += [node("visualizer"), window]
+        optional += [node(context, "visualizer"), window]
     return [
         node(
+            context,
             "layout_server",
             layout_file=("layout", str),
             graph=("graph", int),
             vehicle_type=("vehicle_type", str),
         ),
-        node("initial_planner"),
-        node("planner", footprint=("footprint", float), store_file=("store_file", str)),
+        node(context, "initial_planner"),
+        node(context, "planner", footprint=("footprint", float), store_file=("store_file", str)),
         *optional,
     ]
 

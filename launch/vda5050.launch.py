@@ -1,15 +1,14 @@
 """Starts the planner's nodes and vda5050_bridge. Takes planner.launch.py's arguments too."""
 
 from launch import LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction, Shutdown
-from launch.conditions import IfCondition
+from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction
 from launch.launch_description_sources import PythonLaunchDescriptionSource
-from launch.substitutions import LaunchConfiguration, PathJoinSubstitution
+from launch.substitutions import PathJoinSubstitution
 from launch_ros.actions import Node
-from launch_ros.parameter_descriptions import ParameterValue
 from launch_ros.substitutions import FindPackageShare
 
-PACKAGE = "mapf_local_ros"
+from mapf_local_ros.nodes.launching import PACKAGE, node
+
 ARGUMENTS = {
     "host": (str, "The MQTT broker's name or address."),
     "port": (int, "Its port."),
@@ -22,24 +21,8 @@ ARGUMENTS = {
 
 
 def bridge(context: LaunchContext) -> list[Node]:
-    # An argument that is left empty must not overrule the parameter file.
-    given = {
-        name: ParameterValue(LaunchConfiguration(name), value_type=kind)
-        for name, (kind, _) in {**ARGUMENTS, "use_sim_time": (bool, "")}.items()
-        if LaunchConfiguration(name).perform(context)
-    }
-    node = Node(
-        package=PACKAGE,
-        executable="vda5050_bridge",
-        name="vda5050_bridge",
-        namespace=LaunchConfiguration("namespace"),
-        parameters=[LaunchConfiguration("params_file"), given],
-        output="screen",
-        respawn=IfCondition(LaunchConfiguration("respawn")).evaluate(context),
-        respawn_delay=1.0,
-        on_exit=lambda event, _: [Shutdown()] if event.returncode == 2 else [],  # bad input
-    )
-    return [node]
+    arguments = {name: (name, kind) for name, (kind, _) in ARGUMENTS.items()}
+    return [node(context, "vda5050_bridge", **arguments)]
 
 
 def generate_launch_description() -> LaunchDescription:
