@@ -148,6 +148,7 @@ def _isolate(folder: Path) -> list[str]:
     os.environ.update(
         ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST",
         ROS_DOMAIN_ID=str(1 + secrets.randbelow(100)),
+        ROS_HOME=str(folder),
         ROS_LOG_DIR=str(folder),
         RCUTILS_CONSOLE_OUTPUT_FORMAT="{message}",
     )

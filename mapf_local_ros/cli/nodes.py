@@ -19,6 +19,7 @@ NODES = (
     "pose_bridge",
     "visualizer",
 )
+BYSTANDERS = "fleet_sim", "visualizer"  # where only these run, no plant does
 
 
 def add_command(add: AddCommand) -> None:
@@ -66,9 +67,12 @@ def _run(flags: Namespace) -> int:
         raise InputError(f"expected --ros-args before {flags.ros_arguments[0]!r}")
     stopping = stop_on_signals()
     with needing_ros():
+        from mapf_local_ros.nodes.common.restarts import PlantNode
         from mapf_local_ros.nodes.common.runtime import open_node
 
         module = importlib.import_module(f"mapf_local_ros.nodes.{flags.name}")
+    if flags.name not in BYSTANDERS:
+        return PlantNode(flags.name, module.start, flags.ros_arguments, stopping).run()
     with open_node(flags.name, flags.ros_arguments, stopping) as runtime:
         module.start(runtime)
         return runtime.spin()

@@ -29,7 +29,8 @@ def start(runtime: Runtime) -> None:
         None if settings.graph < 0 else settings.graph,
         settings.vehicle_type or None,
     )
-    layout = load_layout(settings.layout_file, graph=graph, vehicle_type=vehicle_type)
+    file = runtime.input_file(settings.layout_file)
+    layout = load_layout(file, graph=graph, vehicle_type=vehicle_type)
     message = layout_to_msg(layout)
     message.header = runtime.header(settings.frame_id)
 

@@ -14,6 +14,7 @@ from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy, qos_profile_sensor_data
 from rclpy.signals import SignalHandlerOptions
+from rclpy.subscription import Subscription
 from rclpy.timer import Timer
 from std_msgs.msg import Header
 
@@ -45,6 +46,8 @@ class Runtime:
         self.arguments = arguments
         self.log = node.get_logger()
         self.stopping = stopping
+        self.input_file: Callable[[str], str] = str
+        """Where to read a file that a restart must not fail on. Not for secrets: it is copied."""
         self.exit_status = 0
         self.cleanups = ExitStack()
         self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
@@ -69,9 +72,9 @@ class Runtime:
 
     def one_of_many_subscriptions(
         self, kind: type, topic: str, callback: Callable[[Any], None]
-    ) -> None:
+    ) -> Subscription:
         plain = SubscriptionEventCallbacks(use_default_callbacks=False)
-        self.node.create_subscription(kind, topic, callback, LATEST, event_callbacks=plain)
+        return self.node.create_subscription(kind, topic, callback, LATEST, event_callbacks=plain)
 
     def subscribe_in_batches(
         self, kind: type, topic: str, qos: QoSProfile, callback: Callable[[list[Any]], None]
@@ -106,6 +109,18 @@ class _RosLog(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         self._log.warning(record.getMessage())
+
+
+def with_parameter_files(arguments: Sequence[str], replace: Callable[[str], str]) -> list[str]:
+    """ROS arguments with each parameter file replaced, or left out if it is replaced by ""."""
+    changed: list[str] = []
+    words = iter(arguments)
+    for word in words:
+        if word != "--params-file" or not (file := next(words, "")):
+            changed.append(word)
+        elif file := replace(file):
+            changed += word, file
+    return changed
 
 
 @contextmanager
