@@ -28,7 +28,11 @@ from mapf_local_ros.nodes.common.parameters import (
     picked,
 )
 from mapf_local_ros.nodes.common.runtime import EVENTS, Runtime
-from mapf_local_ros.nodes.common.subscriptions import RouteSubscriptions, subscribe_to_layout
+from mapf_local_ros.nodes.common.subscriptions import (
+    RouteSubscriptions,
+    subscribe_to_fleet,
+    subscribe_to_layout,
+)
 from mapf_local_ros.vda5050.broker import UNTRIED, Broker, BrokerSettings
 from mapf_local_ros.vda5050.master import MasterControl
 from mapf_local_ros.vda5050.topics import Topics
@@ -92,11 +96,14 @@ class Vda5050Bridge:
         self._broker_trouble = UNTRIED
         self._last_drop: tuple[str, float] | None = None
         self._reported: dict[str, AgvState] = {}
+        self._removed: set[str] = set()
+        self._agvs: set[str] = set()
         self._repeated_at = 0.0
         self._troubles = Troubles(runtime.log)
         self._routes = RouteSubscriptions(runtime, self._master.set_route)
         self._states = runtime.node.create_publisher(msg.FleetState, "fleet_state", EVENTS)
         subscribe_to_layout(runtime, self._on_layout)
+        subscribe_to_fleet(runtime, self._on_fleet)
         publish_diagnostics(runtime, self._findings)
         runtime.every(TICK_SECONDS, self._tick)
 
@@ -104,15 +111,20 @@ class Vda5050Bridge:
         self._master.set_layout(layout)
         self._frame_id = frame_id
 
+    def _on_fleet(self, fleet: set[str], left: set[str]) -> None:
+        self._removed = ((self._removed | left) - fleet) & self._master.agvs.keys()
+
     def _tick(self) -> None:
         master, now = self._master, time.monotonic()
         self._receive(now)
-        self._routes.add(master.agvs)
+        gone = {agv for agv in self._removed if master.needs_no_route(agv, now)}
+        self._agvs = master.agvs.keys() - gone
+        self._routes.follow(self._agvs)
         for topic, payload in master.commands(now):
             self._broker.publish(topic, payload)
         if now > self._repeated_at + REPEAT_SECONDS:
             self._repeated_at, self._reported = now, {}
-            troubles = ((agv, master.trouble(agv, now)) for agv in master.agvs)
+            troubles = ((agv, master.trouble(agv, now)) for agv in self._agvs)
             self._troubles.update({agv: trouble for agv, trouble in troubles if trouble})
         if news := [each for each in master.states(now) if each != self._reported.get(each.agv)]:
             self._reported.update((state.agv, state) for state in news)
@@ -148,7 +160,7 @@ class Vda5050Bridge:
         if self._frame_id is None:
             yield Finding("AGVs", ERROR, "no layout has been received")
         else:
-            yield self._troubles.finding(len(self._master.agvs))
+            yield self._troubles.finding(len(self._agvs))
 
 
 start = Vda5050Bridge

@@ -104,6 +104,11 @@ class MasterControl:
             return f"stands for both {names}: set the parameter id_with_manufacturer"
         return vehicles[0].trouble(self._maps, now)
 
+    def needs_no_route(self, agv: str, now: float) -> bool:
+        """It is out of reach, and what it would be told on its return is to halt."""
+        routes = (vehicle.route for vehicle in self.agvs[agv])
+        return not self._in_reach(agv, now) and all(not each or each.halt for each in routes)
+
     def _in_reach(self, agv: str, now: float) -> list[Vehicle]:
         return [each for each in self.agvs[agv] if not each.absence(self._maps, now)]
 

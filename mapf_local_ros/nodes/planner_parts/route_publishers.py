@@ -1,4 +1,4 @@
-"""Publishes each AGV's route, and its released part as a path."""
+"""Publishes each AGV's route, its released part as a path, and which AGVs there are."""
 
 import math
 import time
@@ -14,7 +14,7 @@ import mapf_local_ros.msg as msg
 from mapf_local_ros.model.layout import Point
 from mapf_local_ros.model.routes import Route
 from mapf_local_ros.nodes.common.conversions import pose_to_msg, route_to_msg
-from mapf_local_ros.nodes.common.runtime import Runtime
+from mapf_local_ros.nodes.common.runtime import LATEST, Runtime
 from mapf_local_ros.nodes.topics import path_topic, route_topic
 
 MOST_POSES = 500  # on one lane
@@ -56,6 +56,8 @@ class RoutePublishers:
         self._spacing = spacing
         self._fleet = fleet
         self._outlets: dict[str, _Outlet] = {}
+        self._listed: list[str] | None = None
+        self._lists = runtime.node.create_publisher(msg.Fleet, "fleet", LATEST)
         runtime.every(LOOK_SECONDS, self._look)
 
     def publish(self, route: Route, header: Header, offset: float) -> None:
@@ -67,6 +69,9 @@ class RoutePublishers:
 
     def _look(self) -> None:
         now, fleet = time.monotonic(), self._fleet()
+        if (ids := sorted(fleet)) != self._listed:
+            self._listed = ids
+            self._lists.publish(msg.Fleet(header=self._runtime.header(), agv_ids=ids))
         for agv, outlet in list(self._outlets.items()):
             outlet.show_path()
             if agv in fleet:

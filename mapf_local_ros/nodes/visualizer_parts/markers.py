@@ -74,6 +74,11 @@ class Painter:
         faint = ColorRGBA(r=colour.r, g=colour.g, b=colour.b, a=0.4)
         yield self._lines("planned", number, size / 8, faint, pairwise(way[released - 1 :]))
 
+    def no_agv(self, number: int) -> Iterator[Marker]:
+        """Deletes what agv() has drawn."""
+        for group in "AGVs", "AGV names", "released", "planned":
+            yield Marker(header=self._header, ns=group, id=number, action=Marker.DELETE)
+
     def _point(self, position: tuple[float, float], level: str) -> Point:
         return Point(x=float(position[0]), y=float(position[1]), z=self._heights.get(level, 0.0))
 
