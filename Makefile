@@ -21,7 +21,7 @@ unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: build tools demo check test sanitize lint format benchmark clean
 
-build: $(ROOT)/cmake/CMakeCache.txt
+build: $(ROOT)/cmake/configured
 	@echo "Building (the first time takes two minutes of processor time; log: $(ROOT)/build.log)"
 	@$(IN_VENV) { cmake --build $(ROOT)/cmake --parallel "$$(nproc)" \
 	  && rm -rf $(VENV)/lib/python3*/site-packages/mapf_local_ros \
@@ -97,8 +97,9 @@ $(TOOLS): requirements/tools.txt $(ROOT)/setup.sh
 	$(VENV)/bin/python -m pip install --quiet $(addprefix -r ,$< $(REQUIREMENTS))
 	@touch $@
 
-$(ROOT)/cmake/CMakeCache.txt: $(ROOT)/setup.sh
+# Not CMakeCache.txt, as touching that would make CMake configure twice.
+$(ROOT)/cmake/configured: $(ROOT)/setup.sh
 	@$(IN_VENV) cmake -S . -B $(ROOT)/cmake -DBUILD_TESTING=OFF \
 	  -DCMAKE_INSTALL_PREFIX="$$VIRTUAL_ENV" -DPython3_EXECUTABLE="$$VIRTUAL_ENV/bin/python" \
-	  > $(ROOT)/build.log 2>&1 || { tail -n 40 $(ROOT)/build.log; rm -f $@; exit 1; }
+	  > $(ROOT)/build.log 2>&1 || { tail -n 40 $(ROOT)/build.log; rm -f $(@D)/CMakeCache.txt; exit 1; }
 	@touch $@
