@@ -98,6 +98,7 @@ def test_a_name_cannot_change_the_meaning_of_a_topic(serial):
         ({"driving": None}, "driving: expected true or false"),
         ({"lastNodeSequenceId": -2}, "lastNodeSequenceId: expected a whole number"),
         ({"nodeStates": [{"nodeId": "B", "sequenceId": 2}]}, r"nodeStates\[0\].released"),
+        ({"headerId": "1" * 10**6 + "x"}, "headerId: expected a finite number"),
         ({"operatingMode": "AUTO"}, "operatingMode: expected one of"),
         ({"lastNodeId": "\ud800"}, "is not text"),
         ({"agvPosition": {"positionInitialized": True, "x": float("nan")}}, "agvPosition.x"),

@@ -18,7 +18,7 @@ from mapf_local_ros.model.errors import InputError, ItemError, KeyPath, spell_pl
 from mapf_local_ros.model.limits import too_many
 
 FORMAT = 1
-NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 TRUTH = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(
     ("false", "no", "off", "0"), False
 )

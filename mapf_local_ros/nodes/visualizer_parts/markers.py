@@ -60,7 +60,7 @@ class Painter:
         colour = _colour(state.agv)
         body = self._marker("AGVs", number, Marker.CUBE, size, RED if state.failed else colour)
         body.pose, body.scale.y, body.scale.z = (
-            pose_to_msg(None, state.heading),
+            pose_to_msg(None, state.heading if math.isfinite(state.heading) else 0.0),
             size * 0.7,
             size / 3,
         )
