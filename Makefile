@@ -22,7 +22,7 @@ unexport PYTHONDONTWRITEBYTECODE
 .PHONY: build tools demo check test sanitize lint format benchmark clean
 
 build: $(ROOT)/cmake/configured
-	@echo "Building (the first time takes two minutes of processor time; log: $(ROOT)/build.log)"
+	@echo "Building (the first time takes up to three minutes of processor time; log: $(ROOT)/build.log)"
 	@$(IN_VENV) { cmake --build $(ROOT)/cmake --parallel "$$(nproc)" \
 	  && rm -rf $(VENV)/lib/python3*/site-packages/mapf_local_ros \
 	  && cmake --install $(ROOT)/cmake; } > $(ROOT)/build.log 2>&1 \
@@ -34,7 +34,8 @@ demo: build
 	@$(IN_VENV) mapf-local demo -o .build/demo.html $(ARGS)
 
 # Every test that is not named here is taken for a quick one.
-SLOW_TESTS := test/nodes test/web/test_view_page.py
+SLOW_TESTS := test/nodes test/regression test/web/test_view_page.py \
+  $(patsubst %,test/planning/test_%.py,anytime first_plans footprints paper_search)
 
 check: lint build
 	$(IN_VENV) pytest --numprocesses 2 $(addprefix --ignore=,$(SLOW_TESTS)) $(ARGS)
