@@ -60,7 +60,7 @@ class Painter:
         colour = _colour(state.agv)
         body = self._marker("AGVs", number, Marker.CUBE, size, RED if state.failed else colour)
         body.pose, body.scale.y, body.scale.z = (
-            pose_to_msg(None, state.heading),
+            pose_to_msg(None, state.heading if math.isfinite(state.heading) else 0.0),
             size * 0.7,
             size / 3,
         )
@@ -73,6 +73,11 @@ class Painter:
         yield self._lines("released", number, size / 4, colour, pairwise(way[:released]))
         faint = ColorRGBA(r=colour.r, g=colour.g, b=colour.b, a=0.4)
         yield self._lines("planned", number, size / 8, faint, pairwise(way[released - 1 :]))
+
+    def no_agv(self, number: int) -> Iterator[Marker]:
+        """Deletes what agv() has drawn."""
+        for group in "AGVs", "AGV names", "released", "planned":
+            yield Marker(header=self._header, ns=group, id=number, action=Marker.DELETE)
 
     def _point(self, position: tuple[float, float], level: str) -> Point:
         return Point(x=float(position[0]), y=float(position[1]), z=self._heights.get(level, 0.0))
