@@ -44,7 +44,6 @@ def search_neighbourhood(
     allow_rotation: bool,
     reference: _Array,
     goals: _Nodes,
-    fixed: _Array,
     distance: str,
     radius: int,
     budget: Budget,
@@ -55,7 +54,7 @@ def plan_by_priority(
     instance: Instance, horizon: int, seed: int, budget: Budget, /
 ) -> _Array | None: ...
 def search_lns(
-    instance: Instance, steps: _Array, selection: str, horizon: int, seed: int, budget: Budget, /
+    instance: Instance, steps: _Array, horizon: int, seed: int, budget: Budget, /
 ) -> _Array: ...
 
 _Drives: TypeAlias = Sequence[tuple[int, int, int]]

@@ -139,7 +139,7 @@ void define_searches(py::module_& module) {
   module.attr("MAX_RADIUS") = Deviation::kMaxRadius;
   module.def("search_neighbourhood", [](const Graph& graph, bool allow_rotation,
                                         const Array& reference, const Array& goals,
-                                        const Array& fixed, const std::string& distance, int radius,
+                                        const std::string& distance, int radius,
                                         const py::object& limits) {
     static const std::map<std::string, Distance> kDistances = {{"sum-min", Distance::kSumMin},
                                                                {"max-min", Distance::kMaxMin},
@@ -147,9 +147,8 @@ void define_searches(py::module_& module) {
                                                                {"inf", Distance::kInf}};
     require(0 <= radius && radius <= Deviation::kMaxRadius, "radius out of range");
     const Neighbourhood around{read_plan(reference, graph), read_nodes(goals, graph.size, kNoNode),
-                               read_plan(fixed, graph), kDistances.at(distance), radius};
+                               kDistances.at(distance), radius};
     require(around.reference.agvs == goals.size(), "the reference needs a column for each goal");
-    require(fixed.shape(0) >= reference.shape(0), "the fixed paths end before the reference");
     PassResult result{around.reference};
     run_within(limits, [&](Budget& budget) {
       search_neighbourhood(graph, Rules{allow_rotation}, around, budget, result);
@@ -174,21 +173,16 @@ void define_searches(py::module_& module) {
     });
   });
 
-  module.def("search_lns",
-             [](const Instance& instance, const Array& steps, const std::string& selection,
-                int horizon, std::uint64_t seed, const py::object& limits) {
-               static const std::map<std::string, Selection> kSelections = {
-                   {"latest", Selection::kLatest}, {"delayed", Selection::kDelayed}};
-               Plan plan = read_solution(steps, instance);
-               require_in_reach(instance, horizon);
-               require(plan.length() <= horizon, "the plan ends after the horizon");
-               const Selection chosen = kSelections.at(selection);
-               Random random(seed);
-               run_within(limits, [&](Budget& budget) {
-                 search_lns(instance, chosen, horizon, random, budget, plan);
-               });
-               return write_plan(plan);
-             });
+  module.def("search_lns", [](const Instance& instance, const Array& steps, int horizon,
+                              std::uint64_t seed, const py::object& limits) {
+    Plan plan = read_solution(steps, instance);
+    require_in_reach(instance, horizon);
+    require(plan.length() <= horizon, "the plan ends after the horizon");
+    Random random(seed);
+    run_within(limits,
+               [&](Budget& budget) { search_lns(instance, horizon, random, budget, plan); });
+    return write_plan(plan);
+  });
 
   py::class_<Negotiation>(module, "Negotiation")
       .def(py::init([](const Instance& instance, const std::optional<Array>& steps, int horizon,

@@ -14,10 +14,9 @@ constexpr int kWalks = 10;
 
 class Lns {
  public:
-  Lns(const Instance& instance, Selection selection, int horizon, Random& random, Budget& budget,
+  Lns(const Instance& instance, int horizon, Random& random, Budget& budget,
       std::vector<Path>& paths)
       : instance_(instance),
-        selection_(selection),
         random_(random),
         budget_(budget),
         paths_(paths),
@@ -34,7 +33,7 @@ class Lns {
       size_ = kSmallestGroup + random_.below(kLargestGroup - kSmallestGroup + 1);
       group_.assign(1, seed);
       gather_in_the_way();
-      replan(seed);
+      replan();
     }
   }
 
@@ -44,12 +43,9 @@ class Lns {
 
   int pick_seed() {
     budget_.work(500 + 3 * instance_.agvs);
-    int makespan = 0;
-    for (int agv = 0; agv < instance_.agvs; ++agv) makespan = std::max(makespan, cost(agv));
     group_.clear();
     for (int agv = 0; agv < instance_.agvs; ++agv) {
-      const bool wanted = selection_ != Selection::kLatest || cost(agv) == makespan;
-      if (wanted && delay(agv) > 0) group_.push_back(agv);
+      if (delay(agv) > 0) group_.push_back(agv);
     }
     if (group_.empty()) return kNobody;
     const int one = random_.pick(group_), other = random_.pick(group_);
@@ -86,9 +82,7 @@ class Lns {
     }
   }
 
-  void replan(int seed) {
-    const bool latest = selection_ == Selection::kLatest;
-    const int makespan = cost(seed);
+  void replan() {
     random_.shuffle(group_);
     int slack = 0;
     for (int agv : group_) {
@@ -98,8 +92,7 @@ class Lns {
     std::size_t planned = 0;
     for (; planned < group_.size(); ++planned) {
       const int agv = group_[planned], trip = instance_.trip(agv);
-      const int sooner = agv == seed ? makespan - 1 : std::max(makespan - 1, cost(agv));
-      Path path = table_.find_path(agv, latest ? sooner : trip + slack);
+      Path path = table_.find_path(agv, trip + slack);
       if (path.empty()) break;
       slack -= static_cast<int>(path.size()) - 1 - trip;
       table_.add(agv, std::move(path));
@@ -113,7 +106,6 @@ class Lns {
   }
 
   const Instance& instance_;
-  const Selection selection_;
   Random& random_;
   Budget& budget_;
   std::vector<Path>& paths_;  // always a valid plan, unlike the table's
@@ -125,12 +117,11 @@ class Lns {
 
 }  // namespace
 
-void search_lns(const Instance& instance, Selection selection, int horizon, Random& random,
-                Budget& budget, Plan& plan) {
+void search_lns(const Instance& instance, int horizon, Random& random, Budget& budget, Plan& plan) {
   std::vector<Path> paths;
   for (int agv = 0; agv < instance.agvs; ++agv) paths.push_back(plan.path(agv));
   try {
-    Lns(instance, selection, horizon, random, budget, paths).run();
+    Lns(instance, horizon, random, budget, paths).run();
   } catch (const Exhausted&) {
     plan = Plan::of(paths);
     throw;

@@ -7,14 +7,9 @@
 
 namespace mapf {
 
-enum class Selection {
-  kLatest,   // an AGV that arrives last, and those in its way; it must arrive sooner
-  kDelayed,  // any delayed AGV, and those in its way; their sum of costs must not grow
-};
-
+// Each group is a delayed AGV and those in its way, and its sum of costs must not grow.
 // No AGV will arrive after `horizon`. Ends with Exhausted, or once no AGV is delayed; `plan` is
 // valid either way.
-void search_lns(const Instance& instance, Selection selection, int horizon, Random& random,
-                Budget& budget, Plan& plan);
+void search_lns(const Instance& instance, int horizon, Random& random, Budget& budget, Plan& plan);
 
 }  // namespace mapf

@@ -18,7 +18,6 @@ class Search {
          PassResult& result)
       : graph_(graph),
         reference_(around.reference),
-        fixed_(around.fixed),
         agvs_(reference_.agvs),
         radius_(around.radius),
         cumulative_(around.distance == Distance::kSumMin || around.distance == Distance::kOne),
@@ -26,28 +25,13 @@ class Search {
         budget_(budget),
         result_(result),
         deviation_(graph, reference_, around.goals, radius_, cumulative_, budget),
-        states_(agvs_, by_step_ || fixed_.agvs > 0, budget),
+        states_(agvs_, by_step_, budget),
         move_(graph, rules),
-        free_from_(graph.size, 0),
         longest_(reference_.length() - 1),
         from_(agvs_),
         to_(reference_.at(0), reference_.at(1)),
         first_choice_(agvs_ + 1),
-        least_(reference_.length() + 1) {
-    budget.work(fixed_.nodes.size());
-    for (int step = 0; step <= fixed_.length(); ++step) {
-      for (int agv = 0; agv < fixed_.agvs; ++agv) {
-        const Node from = fixed_.at(std::max(0, step - 1))[agv], to = fixed_.at(step)[agv];
-        free_from_[to] = step + 1;
-        graph.for_places_near(from, to, [&](Place place) {
-          if (place < graph.size) free_from_[place] = std::max(free_from_[place], step);
-        });
-      }
-    }
-    for (Node goal : around.goals) {
-      if (goal != kNoNode) shortest_ = std::max(shortest_, free_from_[goal]);
-    }
-  }
+        least_(reference_.length() + 1) {}
 
   void run() {
     add(StateTable::kNone, 0, 0);
@@ -55,12 +39,7 @@ class Search {
       std::pop_heap(queue_.begin(), queue_.end());
       const int id = queue_.back().state;
       queue_.pop_back();
-      if (states_[id].dominated) continue;
-      const Node* from = fixed_.at(fixed_.agvs ? states_[id].steps : 0);
-      const Node* to = from + fixed_.agvs;
-      for (int agv = 0; agv < fixed_.agvs; ++agv) move_.add(from[agv], to[agv]);
-      expand(id);
-      for (int agv = 0; agv < fixed_.agvs; ++agv) move_.remove(from[agv], to[agv]);
+      if (!states_[id].dominated) expand(id);
     }
   }
 
@@ -87,7 +66,7 @@ class Search {
 
   void expand(int id) {
     ++result_.expanded;
-    budget_.work(100 + 20 * agvs_ + 2 * fixed_.agvs);
+    budget_.work(100 + 20 * agvs_);
     parent_ = id;
     step_ = states_[id].steps + 1;
     spent_ = states_[id].deviation;
@@ -174,10 +153,10 @@ class Search {
   // A configuration met under several anchors keeps its least deviation, by dominance.
   void add(int parent, int steps, int deviation) {
     budget_.work(50 + 3 * agvs_);
-    int steps_left = std::max(0, shortest_ - steps);
+    int steps_left = 0;
     for (int agv = 0; agv < agvs_; ++agv) {
       const int alone = deviation_.steps_to_goal(agv, to_[agv], radius_ - deviation);
-      steps_left = std::max({steps_left, alone, int{free_from_[to_[agv]] > steps}});
+      steps_left = std::max(steps_left, alone);
     }
     if (steps + steps_left > longest_) return;
     const int id = states_.insert(to_.data(), steps, deviation, parent);
@@ -195,7 +174,6 @@ class Search {
 
   const Graph& graph_;
   const Plan& reference_;
-  const Plan& fixed_;
   const int agvs_;
   const int radius_;
   const bool cumulative_;
@@ -206,8 +184,6 @@ class Search {
   StateTable states_;
   JointMove move_;
   std::vector<Entry> queue_;
-  std::vector<int> free_from_;  // the step from which no fixed AGV uses each node
-  int shortest_ = 0;
   int longest_;  // the longest plan that would still be an improvement
 
   // The expansion under way.

@@ -15,7 +15,6 @@ enum class Distance { kSumMin, kMaxMin, kOne, kInf };
 struct Neighbourhood {
   Plan reference;
   std::vector<Node> goals;  // kNoNode: the AGV may end anywhere
-  Plan fixed;               // other AGVs, which keep their paths
   Distance distance;
   int radius;
 };

@@ -36,7 +36,7 @@ from mapf_local_ros.planning.improve.anytime import Anytime
 from mapf_local_ros.planning.improve.distances import Distance
 from mapf_local_ros.planning.improve.negotiation import NegotiateWindow
 from mapf_local_ros.planning.improve.paper import PaperSearch
-from mapf_local_ros.planning.improve.paper_methods import PaperUnbounded
+from mapf_local_ros.planning.improve.unbounded import PaperUnbounded
 from support.geometry import (
     FOOTPRINT,
     assert_footprint_kept,

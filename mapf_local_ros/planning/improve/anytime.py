@@ -14,22 +14,12 @@ from mapf_local_ros.model.budget import MILLISECOND, Budget, Stop
 from mapf_local_ros.model.moves import compact
 from mapf_local_ros.model.plan import Steps
 from mapf_local_ros.model.problem import Problem
-from mapf_local_ros.planning.improve.exact import (
-    ExactSubset,
-    ExactSumOfCosts,
-    ExactWhole,
-    ExactWindow,
-)
+from mapf_local_ros.planning.improve.exact import ExactSubset, ExactSumOfCosts, ExactWhole
 from mapf_local_ros.planning.improve.lns import Replan
 from mapf_local_ros.planning.improve.method import Best, Context, Finding, Method
 from mapf_local_ros.planning.improve.negotiation import Negotiate, NegotiateHastily, NegotiateWindow
 from mapf_local_ros.planning.improve.options import SearchOptions
-from mapf_local_ros.planning.improve.paper_methods import (
-    PaperSubset,
-    PaperUnbounded,
-    PaperWhole,
-    PaperWindow,
-)
+from mapf_local_ros.planning.improve.unbounded import PaperUnbounded
 
 SHORTEST_TURN = MILLISECOND
 LONGEST_TURN = 100 * MILLISECOND
@@ -60,24 +50,14 @@ class _Account:
 
 
 def methods_for(context: Context) -> list[Method]:
-    seeds = random.Random(context.options.seed)
-
-    def seed() -> int:
-        return seeds.getrandbits(64)
-
-    kinds: list[Callable[[Context, int], Method]]
+    threads, seeds = context.options.threads, random.Random(context.options.seed)
+    kinds: list[type[Method]]
     if context.for_makespan:
-        kinds = [Negotiate] * context.options.threads
-        kinds += [PaperWhole, ExactWhole, ExactSubset]
-        selections = ["latest", "delayed"]
+        kinds = [*[Negotiate] * threads, ExactWhole, ExactSubset, Replan]
     else:
-        kinds = [NegotiateHastily, ExactSumOfCosts]
-        selections = ["delayed"] * context.options.threads
-    kinds += [NegotiateWindow, PaperUnbounded, PaperWindow, PaperSubset, ExactWindow]
-    return [
-        *(kind(context, seed()) for kind in kinds),
-        *(Replan(context, seed(), selection) for selection in selections),
-    ]
+        kinds = [NegotiateHastily, ExactSumOfCosts, *[Replan] * threads]
+    kinds += [NegotiateWindow, PaperUnbounded]
+    return [kind(context, seeds.getrandbits(64)) for kind in kinds]
 
 
 class Anytime:
@@ -149,7 +129,7 @@ class Anytime:
     def _polish(self) -> None:
         """Once the makespan is settled, a little more work goes to the sum of costs."""
         budget = self._budget
-        replan = Replan(self.context, self.context.options.seed, "delayed")
+        replan = Replan(self.context, self.context.options.seed)
         until = budget.work_done + max(LEAST_POLISH, budget.work_done // 2)
         while self.best.sum_of_costs > self.best.least_sum_of_costs and not budget.exhausted():
             least = replan.least_work(self.best)

@@ -7,9 +7,8 @@ from collections.abc import Iterable
 from functools import cache
 
 from mapf_local_ros.model.budget import MILLISECOND, Budget
-from mapf_local_ros.model.plan import Steps
 from mapf_local_ros.planning.improve.formula import Formula, Trip, trip
-from mapf_local_ros.planning.improve.method import Best, Context, Finding, Method, spliced
+from mapf_local_ros.planning.improve.method import Best, Context, Finding, Method
 
 MAX_CELLS = 100_000  # (AGV, step, node) triples in one formula, at about six clauses each
 BYTES_PER_CELL = 1500
@@ -124,40 +123,6 @@ class ExactSubset(_Exact):
             return Finding(lower_bound=formula.horizon + 1)
         self._count += 1 + self._count // 3
         return Finding()
-
-
-class ExactWindow(_Exact):
-    """Whether a stretch of the plan can be driven in a step less."""
-
-    name = "exact, window"
-    LONGEST = 14
-    MAX_AGVS = 100
-
-    def __init__(self, context: Context, seed: int) -> None:
-        super().__init__(context, seed)
-        self._plan: Steps | None = None
-        self._first = self._last = 0
-
-    def least_work(self, best: Best) -> float | None:
-        fits = best.makespan > self.LONGEST and len(self.problem.agvs) <= self.MAX_AGVS
-        return super().least_work(best) if fits else None
-
-    def is_outdated(self, formula: Formula, best: Best) -> bool:
-        return self._plan is None or len(self._plan) > len(best.steps)
-
-    def pose(self, best: Best, budget: Budget) -> Formula | None:
-        self._plan = best.steps
-        self._first, self._last = self.window(best, self.LONGEST)
-        horizon = self._last - self._first - 1
-        starts, goals = best.steps[[self._first, self._last]].tolist()
-        journeys = [(start, goal, horizon) for start, goal in zip(starts, goals, strict=True)]
-        trips = self.trips_that_fit(journeys, horizon, budget)
-        return Formula(self.problem, trips, horizon) if len(trips) == len(journeys) else None
-
-    def conclude(self, formula: Formula, best: Best) -> Finding:
-        if formula.steps is None or self._plan is None:
-            return Finding()
-        return Finding(spliced(self._plan, self._first, self._last, formula.steps))
 
 
 class ExactSumOfCosts(_Exact):

@@ -7,11 +7,11 @@ from mapf_local_ros.planning.improve.method import Best, Context, Finding, Metho
 
 
 class Replan(Method):
-    def __init__(self, context: Context, seed: int, selection: str) -> None:
+    name = "replan delayed"
+
+    def __init__(self, context: Context, seed: int) -> None:
         super().__init__(context, seed)
-        self.name = f"replan {selection}"
         self.weight = 1.0 if context.for_makespan else 20.0
-        self._selection = selection
 
     def least_work(self, best: Best) -> float | None:
         if self._horizon(best) > MAX_HORIZON:
@@ -23,10 +23,7 @@ class Replan(Method):
 
     def run(self, best: Best, budget: Budget) -> Finding:
         instance, horizon = self.context.instance, self._horizon(best)
-        seed = self.new_seed()
-        return Finding(
-            _native.search_lns(instance, best.steps, self._selection, horizon, seed, budget)
-        )
+        return Finding(_native.search_lns(instance, best.steps, horizon, self.new_seed(), budget))
 
     def _horizon(self, best: Best) -> int:
         if self.context.for_makespan:

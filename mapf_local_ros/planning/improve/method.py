@@ -79,12 +79,6 @@ class Method(ABC):
     def new_seed(self) -> int:
         return self.random.getrandbits(64)
 
-    def window(self, best: Best, longest: int) -> tuple[int, int]:
-        """A random first and last step, two or more apart."""
-        length = self.random.randint(2, min(longest, best.makespan))
-        first = self.random.randint(0, best.makespan - length)
-        return first, first + length
-
 
 def spliced(steps: Steps, first: int, last: int, shortcut: Steps) -> Steps:
     return np.concatenate([steps[:first], shortcut, steps[last + 1 :]])

@@ -25,20 +25,14 @@ def search_pass(
     distance: Distance,
     radius: int,
     budget: Budget,
-    fixed: Steps | None = None,
 ) -> Pass:
-    """Algorithm 2. The reference may be a part of a plan, and `fixed` holds the other AGVs."""
+    """Algorithm 2. The reference may be a part of a plan."""
     graph, rotation = problem.native, problem.rules.allow_rotation
-    fixed = reference[:, :0] if fixed is None else fixed
     return Pass(
         *_native.search_neighbourhood(
-            graph, rotation, reference, goals, fixed, distance.value, radius, budget
+            graph, rotation, reference, goals, distance.value, radius, budget
         )
     )
-
-
-def next_radius(radius: int, most: int) -> int:
-    return min(most, radius + max(1, radius // 4))
 
 
 class PaperSearch:
@@ -82,7 +76,7 @@ class PaperSearch:
             if stop is None:
                 trying = 0
             elif stop is Stop.LOCAL_OPTIMUM and trying < radius:
-                trying = next_radius(trying, radius)
+                trying = min(radius, trying + max(1, trying // 4))
             else:
                 return stop
 
