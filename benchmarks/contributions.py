@@ -15,10 +15,10 @@ from mapf_local_ros.model.problem import Problem
 from mapf_local_ros.model.scenario import random_fleet
 from mapf_local_ros.planning.improve.anytime import Anytime, methods_for
 from mapf_local_ros.planning.improve.method import Context
-from mapf_local_ros.planning.improve.options import OBJECTIVES
 from mapf_local_ros.planning.initial.driver import first_plan
 
 BLOCKS = ((10, 6), (20, 10), (50, 20), (10, 8), (14, 11), (20, 16))  # nodes, AGVs; 6 of each
+OBJECTIVES = ("makespan", "sum-of-costs")  # `time` runs the driver for the makespan
 NOTHING = "nothing"
 
 
