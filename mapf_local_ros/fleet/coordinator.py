@@ -224,7 +224,7 @@ class Coordinator:
         held = (node for record in records.values() for node in record.base)
         site = site_of(layout, self._settings.footprint, self.closures, held)
         scheduler = self._dispatch.scheduler = Scheduler(site, self._settings)
-        self._control = TrafficControl(scheduler, self._dispatch, self._name)
+        self._control = TrafficControl(scheduler, self._dispatch, self._journal, self._name)
         self._control.tracking.restore(records)
         for state, time in self._early_states.values():
             self._control.tracking.report(state, time)

@@ -76,8 +76,9 @@ class Outbox:
                 yield
 
     def take(self, journal: Journal, now: float) -> list[Route]:
-        """As far as the store has them."""
-        agvs = self._urgent | dict.fromkeys(islice(self._revised, REVISIONS_PER_UPDATE))
+        """As far as the store has them. While that fails, its versions are saved for halts."""
+        revised = islice(self._revised, 0 if journal.fault else REVISIONS_PER_UPDATE)
+        agvs = self._urgent | dict.fromkeys(revised)
         routes, self._last_routes, self._urgent = self._last_routes, [], {}
         for agv in agvs:
             self._revised.pop(agv, None)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from itertools import islice
 
-from mapf_local_ros.fleet.dispatch import Dispatch, goals_ahead
+from mapf_local_ros.fleet.dispatch import RETRY_SECONDS, Dispatch, goals_ahead
 from mapf_local_ros.model.errors import MapfError
 from mapf_local_ros.model.timed import Itinerary
 from mapf_local_ros.traffic.dependency_graph import DependencyGraph
@@ -107,6 +107,8 @@ class Replanner:
             still_open = [stop for stop in served if stop.goal.id in jobs]
             track.go_on_as(new, still_open)
             scheduler.needs_pruning |= len(still_open) < len(served)
+            if is_current and entry.itinerary.must_leave and new.last == cut:
+                track.stuck_until = now + RETRY_SECONDS
             if not served and request.timed.itineraries[agv].stops and entry.goals[0].id in jobs:
                 jobs[entry.goals[0].id].passed_over = True
         scheduler.graph.order = graph.order

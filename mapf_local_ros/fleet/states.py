@@ -15,7 +15,7 @@ class State(Enum):
     FAILED = "has failed"
     HALTED = "is halted for"
     CROWDED = "stands too close to"
-    UNMAPPED = "holds a node that the layout no longer has"
+    UNMAPPED = "holds a place that the layout no longer has"
 
 
 class Trigger(Enum):
@@ -30,7 +30,7 @@ class Trigger(Enum):
     PROGRESS = "It moves again"
     INTRUSION = "Another AGV may be on its base"
     CROWDING = "It stands within the footprint of another AGV, and it is not its turn to draw away"
-    LOST_NODE = "A new layout lacks a node of its base"
+    NEW_LAYOUT = "A new layout lacks a place of its base"
     CLEARANCE = "None of the last three holds"
 
 
@@ -47,7 +47,7 @@ TRANSITIONS: dict[Trigger, tuple[set[State], State]] = {
     Trigger.PROGRESS: ({State.STALLED}, State.ON_ROUTE),
     Trigger.INTRUSION: (_IN_TOUCH, State.HALTED),
     Trigger.CROWDING: (_IN_TOUCH, State.CROWDED),
-    Trigger.LOST_NODE: (_IN_TOUCH, State.UNMAPPED),
+    Trigger.NEW_LAYOUT: (_IN_TOUCH, State.UNMAPPED),
     Trigger.CLEARANCE: (_HELD_UP, State.ON_ROUTE),
 }
 """For each trigger, the states that it acts on and the state that it leads to."""

@@ -148,7 +148,11 @@ class Tracking:
             early = is_new and now < self._started + STARTING_SECONDS
             is_unbound = bool(early or claims.reach or claims.former)
         self._claim(vehicle, sighting, is_unbound)
-        if stands and sighting.spot and self._is_free(sighting.spot, vehicle.agv):
+        if not (stands and sighting.spot):
+            return
+        if other := self._occupant(sighting.spot, vehicle.agv):
+            vehicle.whereabouts = vehicle.whereabouts._replace(kept_by=other)
+        else:
             if state.driving:  # it may go on along its old route, and not take the new one
                 claims.former |= sighting.places
             self._reroute(vehicle, sighting.spot, now)
@@ -182,19 +186,21 @@ class Tracking:
         elif not sighting.tells_nothing:
             claims.reach = frozenset()
 
-    def _is_free(self, spot: Place, agv: str) -> bool:
-        """Others may hold a node that they are not on, since they are halted until it is left."""
+    def _occupant(self, spot: Place, agv: str) -> str:
+        """Who keeps this AGV from getting a route from there, if anyone.
+
+        Others may hold a node that they are not on, since they are halted until it is left.
+        """
         allocations = self._scheduler.allocations
         if not isinstance(spot, str):
             others = [*allocations.holders(spot[0]), *allocations.holders(ANYWHERE)]
-            return set(others) <= {agv} and not any(allocations.along(agv, spot))
+            others += (each.agv for each in allocations.along(agv, spot))
+            return min(set(others) - {agv}, default="")
         for other in (self.vehicles[each.agv] for each in allocations.upon(agv, spot)):
-            if other.state is State.OFF_ROUTE or not other.route:
-                if spot in other.claims.sighted:
-                    return False
-            elif other.route.track.node == spot:
-                return False
-        return True
+            route = None if other.state is State.OFF_ROUTE else other.route
+            if route.track.node == spot if route else spot in other.claims.sighted:
+                return other.agv
+        return ""
 
     def _reroute(self, vehicle: Vehicle, spot: Place, now: float) -> None:
         agv, claims, scheduler = vehicle.agv, vehicle.claims, self._scheduler

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from mapf_local_ros.fleet.dispatch import Dispatch
+from mapf_local_ros.fleet.journal import Journal
 from mapf_local_ros.fleet.replanner import Replanner
 from mapf_local_ros.fleet.supervision import Supervision
 from mapf_local_ros.fleet.tracking import Tracking
@@ -29,13 +30,15 @@ class Wait(NamedTuple):
 class TrafficControl:
     """Runs the parts in their order. Releases never wait for a pass over the whole plan."""
 
-    def __init__(self, scheduler: Scheduler, dispatch: Dispatch, name: str) -> None:
+    def __init__(
+        self, scheduler: Scheduler, dispatch: Dispatch, journal: Journal, name: str
+    ) -> None:
         self.scheduler = scheduler
         self.tracking = Tracking(scheduler, name)
         self.replanner = Replanner(scheduler, dispatch)
         self.backlog: list[str] = []
         """The AGVs that have yet to be looked at since the plan changed."""
-        self._supervision = Supervision(scheduler, self.tracking)
+        self._supervision = Supervision(scheduler, self.tracking, journal)
         self._dispatch = dispatch
         self._changes = -1  # those that the goals have been told of
         self._to_release: dict[str, None] = {}
@@ -89,17 +92,21 @@ class TrafficControl:
         scheduler, book = self.scheduler, self._dispatch.book
         if obstacle := scheduler.obstacles.agvs.get(agv):
             return Wait(obstacle.cause, obstacle.waits_for)
-        if not (track := scheduler.tracks.get(agv)) or track.released > track.reached:
+        if not (track := scheduler.tracks.get(agv)):
             return None
         if track.stops and track.stops[0].sequence == track.reached:
             return Wait(f"dwells for goal {track.stops[0].goal.id!r}")
+        if hold and track.needed > track.reached:
+            return Wait(f"waits, as nothing is released: {hold}")
+        if track.released > track.reached:
+            return None
         if not (leg := track.next_leg):
+            if near := next(scheduler.allocations.around(agv, [track.node]), None):
+                return Wait(f"is in the way of AGV {near.agv!r}, and has no plan to leave by")
             if not (news := book.first_status(agv)):
                 return None
             cause = news.message or "it needs a plan"
             return Wait(f"waits with goal {news.goal.id!r}: {cause}", news.blocked_by)
-        if hold:
-            return Wait(f"waits, as nothing is released: {hold}")
         if other := scheduler.hindrance(track, leg):
             place = spell(other.place) if other.place else "wherever it is"
             return Wait(f"waits for AGV {other.agv!r} to clear {place}", (other.agv,))

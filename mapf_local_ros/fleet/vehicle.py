@@ -11,7 +11,7 @@ from mapf_local_ros.model.geometry import Place
 from mapf_local_ros.model.layout import Layout, Point
 from mapf_local_ros.model.limits import SPEED_RANGE
 from mapf_local_ros.model.routes import AgvState
-from mapf_local_ros.traffic.locate import Sighting, nodes_passed, share_of_lane
+from mapf_local_ros.traffic.locate import Sighting, lane_begun, nodes_passed, share_of_lane
 from mapf_local_ros.traffic.progress import Progress
 from mapf_local_ros.traffic.site import Leg
 from mapf_local_ros.traffic.track import Track
@@ -34,6 +34,8 @@ class Whereabouts(NamedTuple):
     sighting: Sighting
     since: float
     position: Point | None
+    kept_by: str = ""
+    """Another AGV, which holds the place from which this one could get a route."""
 
 
 @dataclass
@@ -47,7 +49,7 @@ class Claims:
     former: frozenset[Place] = frozenset()
     """What it held before it was given a new route, until it answers that route."""
     stand_ins: frozenset[Place] = frozenset()
-    """For the nodes of its base that the layout lacks."""
+    """For the places of its base that the layout lacks."""
 
     @property
     def places(self) -> frozenset[Place]:
@@ -113,7 +115,8 @@ class Vehicle:
         state = self.state
         if state is State.OFF_ROUTE and self.whereabouts:
             cause = state.value if self.route else "has no route yet"
-            return f"{cause}, {self.whereabouts.sighting.text}", ()
+            cause, other = f"{cause}, {self.whereabouts.sighting.text}", self.whereabouts.kept_by
+            return (f"{cause}, where AGV {other!r} may be", (other,)) if other else (cause, ())
         if state is State.CONFIRMING and self.route:
             return f"{state.value} from {self.route.track.node!r}", ()
         if state in (State.HALTED, State.CROWDED):
@@ -141,8 +144,7 @@ class Vehicle:
             return None
         track = route.track
         if not state.node:
-            way = [track.node, *(leg.target for _, leg in track.released_legs())]
-            passed = nodes_passed(plant, way, state, self._tolerance)
+            passed = nodes_passed(plant, track.base, state, self._tolerance)
             return None if passed is None else track.reached + passed
         if state.route_id == route.id:
             at = state.waypoint
@@ -153,7 +155,13 @@ class Vehicle:
             return None if is_deaf and self.state in (State.STALLED, State.OFF_ROUTE) else at
         if state.route_id and now > route.confirm_by:
             return None  # a vehicle never goes back to a route, so it needs a new one
-        return track.reached if state.node == track.node and not state.driving else None
+        if state.node != track.node or state.driving:
+            return None
+        has_left = state.node in plant.index and lane_begun(plant, state, self._tolerance)
+        is_on_base = (
+            not has_left or nodes_passed(plant, track.base, state, self._tolerance) is not None
+        )
+        return track.reached if is_on_base else None
 
     def is_late(self, state: AgvState, plant: Layout) -> bool:
         """Whether a state off its base shows a place that it has already passed."""

@@ -1,6 +1,6 @@
 """Where nodes and lanes lie on the floor, and which two AGVs cannot use at once."""
 
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Collection, Container, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain, combinations
 from typing import TypeAlias
@@ -40,14 +40,15 @@ class Geometry:
             return (target,)
         return target, *self.near.get(target, ()), *self.near.get((source, target), ())
 
-    def recedes(self, lane: Ends, node: str) -> bool:
-        """Whether the lane begins too near this node, and only leads further from it."""
-        if node == lane[1] or node not in self.near.get(lane[0], ()):
+    def recedes(self, lane: Ends, places: Collection[Place]) -> bool:
+        """Whether the lane begins too near one of the places, and never gets nearer to any."""
+        if lane[1] in places or not self.in_conflict([lane[0]], places):
             return False
-        start, end, other = (self._nodes.get(each, Node(each)).position for each in (*lane, node))
-        if not (start and end and other):
+        nodes = (*lane, *(end for place in places for end in ends_of(place)))
+        if not all(node in self._nodes for node in nodes):
             return False
-        return sum((end[k] - start[k]) * (other[k] - start[k]) for k in (0, 1)) <= 0
+        start, end, *others = (complex(*self._nodes[node].position or ()) for node in nodes)
+        return all(((other - start) * (end - start).conjugate()).real <= 0 for other in others)
 
     def within(self, line: Sequence[Point], level: str, distance: float) -> list[Place]:
         """Of a point or a line, the nearest first. An empty level stands for any."""

@@ -41,13 +41,13 @@ class Store:
         try:
             if not path.exists():
                 _create(path.resolve())
-            size = path.stat().st_size
+            self._path, self._status = path, path.stat()
             self._database = sqlite3.connect(path, 0)
         except (OSError, sqlite3.Error) as error:
             cause = error.strerror if isinstance(error, OSError) else error
             raise InputError(f"{file}: the store cannot be opened: {cause}") from error
         try:
-            if size < 2:  # which SQLite takes for a new database
+            if self._status.st_size < 2:  # which SQLite takes for a new database
                 raise ValueError("it is empty")
             self.memory = self._open()
         except (sqlite3.Error, ValueError, TypeError, LookupError, InputError) as error:
@@ -60,8 +60,10 @@ class Store:
     def save(self, changes: Changes) -> None:
         """All or nothing, and on the disk when it returns. May be tried again after an error."""
         try:
+            if not (self._path.exists() and os.path.samestat(self._path.stat(), self._status)):
+                raise OSError("it has been moved or deleted")  # and a restart would not find it
             self._write(rows_of(changes))
-        except sqlite3.Error as error:
+        except (sqlite3.Error, OSError) as error:
             raise self._unwritable(error) from error
 
     def _write(self, rows: Iterable[Row]) -> None:
@@ -109,8 +111,8 @@ class Store:
             self._migrate(MIGRATIONS[version](self._database))
         rows = ask("SELECT position, kind, name, content FROM records ORDER BY position")
         self._rows, self._seal = {(row[1], row[2]): (row[0], _hash(row)) for row in rows}, 0
-        for position, digest in self._rows.values():
-            self._position, self._seal = position, self._seal ^ digest
+        for row in rows:
+            self._position, self._seal = row[0], self._seal ^ _hash(row)
         if ask("SELECT digest FROM seal") != [(f"{self._seal:x}",)]:
             raise ValueError("its records do not match their checksum")
         return memory_of(row[1:] for row in rows)

@@ -89,7 +89,7 @@ class Allocations:
         """The others that it could touch after it has set off along this lane."""
         for place in (lane, *self.geometry.needs(*lane)):
             for other in self._holders.get(place, ()):
-                if other != agv and not self._draws_away(lane, other, place):
+                if other != agv and not self._draws_away(lane, other):
                     yield Conflict(other, place)
 
     def upon(self, agv: str, node: str) -> Iterator[Conflict]:
@@ -120,14 +120,12 @@ class Allocations:
             for own in self.held(agv)
             for place in (own, *self.geometry.near.get(own, ()))
             for lane in lanes_to(place)
-            if lane in plant.lane_between and not self._draws_away(lane, agv, own)
+            if lane in plant.lane_between and not self._draws_away(lane, agv)
         )
 
-    def _draws_away(self, lane: Ends, other: str, place: Place) -> bool:
-        """An AGV that is already too near one that stands may widen the gap."""
-        base = self.base(other)
-        stands_there = len(base) == 1 and base[0] == place and place not in self.claims(other)
-        return stands_there and self.geometry.recedes(lane, base[0])
+    def _draws_away(self, lane: Ends, other: str) -> bool:
+        """An AGV that is already too near another may widen the gap."""
+        return lane[0] in self.geometry.near and self.geometry.recedes(lane, self.held(other))
 
     def _hold(self, agv: str, places: Iterable[Place]) -> None:
         for place in places:

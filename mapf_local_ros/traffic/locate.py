@@ -82,7 +82,7 @@ def way_ahead(plant: Layout, state: AgvState) -> list[str]:
 def sight(site: Site, state: AgvState, tolerance: float) -> Sighting:
     plant = site.plant
     if state.node in plant.index:
-        if lane := not state.driving and _lane_begun(plant, state, tolerance):
+        if lane := not state.driving and lane_begun(plant, state, tolerance):
             spot = lane if site.lane(lane) else None
             return Sighting(_between(lane), frozenset([lane, *lane]), spot)
         if not state.driving:
@@ -121,7 +121,7 @@ def reach(plant: Layout, places: Iterable[Place], metres: float) -> frozenset[Pl
     return frozenset(found)
 
 
-def _lane_begun(plant: Layout, state: AgvState, tolerance: float) -> Ends | None:
+def lane_begun(plant: Layout, state: AgvState, tolerance: float) -> Ends | None:
     """For a vehicle that has forgotten its route between two nodes, and names the last."""
     point, here = state.position, plant.position(state.node)
     if not point or not here or math.dist(point, here) <= tolerance:

@@ -75,6 +75,7 @@ class Scheduler:
         for leg in legs:
             self.allocations.advance(track.agv)
             track.came_from, track.node, track.reached = leg.source, leg.target, track.reached + 1
+            track.must_leave = False  # if it must leave this node too, that needs a new plan
             self._has_changed(track.agv)
         return legs
 
@@ -138,7 +139,9 @@ class Scheduler:
     def hindrance(self, track: Track, leg: Leg) -> Conflict | None:
         """Who keeps the next leg from being released: by the plan's order, or by what it holds."""
         if awaited := self.graph.awaited(track):
-            return Conflict(awaited[0], leg.target)
+            agv, sequence = awaited
+            legs = self.tracks[agv].legs if agv in self.tracks else {}
+            return Conflict(agv, legs[sequence].source if sequence in legs else leg.target)
         return self.allocations.refusal(track.agv, (leg.source, leg.target))
 
     def release(self, track: Track, now: float, cut: float = math.inf) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 from mapf_local_ros.model.errors import ItemError
@@ -61,8 +62,14 @@ class Site:
         index = self.plant.index
         return self.plant.nodes[index[name]] if name in index else self.missing[name]
 
+    def lacks(self, way: Sequence[str]) -> bool:
+        """A node of it, or a lane that others could then cross unawares."""
+        if not self.missing.keys().isdisjoint(way):
+            return True
+        return self.plant.has_positions and not all(map(self.plant.is_open, pairwise(way)))
+
     def stand_ins(self, way: Sequence[str], tolerance: float) -> frozenset[Place]:
-        """The places of this layout that an AGV may be on, on a way with nodes that it lacks."""
+        """The places of this layout that an AGV may be on, on a way that it lacks."""
         nodes, plant = [*map(self.node, way)], self.plant
         points = [node.position for node in nodes if node.position]
         if len(points) == len(nodes) and plant.has_positions:

@@ -1,5 +1,6 @@
 """One AGV's part of the plan, and how far it has got."""
 
+import math
 from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
@@ -48,9 +49,15 @@ class Track:
     came_from: str | None = None
     must_leave: bool = False
     """Another AGV holds its node, or one too near."""
+    stuck_until: float = -math.inf
+    """It had to leave and no plan was found, so it is not asked again before then."""
 
     def node_at(self, sequence: int) -> str:
         return self.node if sequence == self.reached else self.legs[sequence].target
+
+    @property
+    def base(self) -> list[str]:
+        return [self.node, *(leg.target for _, leg in self.released_legs())]
 
     def released_legs(self) -> Iterator[tuple[int, Leg]]:
         return ((at, self.legs[at]) for at in range(self.reached + 1, self.released + 1))

@@ -77,7 +77,7 @@ def test_an_agv_on_a_node_that_a_new_layout_lacks_blocks_what_is_there_now(resta
     plant.coordinator.set_layout(plant.layout)
     (plant.until(3).restart() if restart else plant).finish()
     assert (plant.all_reached(), plant.way("d")) == (True, "DCMNOPQRH")
-    assert plant.coordinator.troubles == {"f": "holds a node that the layout no longer has"}
+    assert plant.coordinator.troubles == {"f": "holds a place that the layout no longer has"}
 
 
 def pair(lanes, **spots):
@@ -86,6 +86,13 @@ def pair(lanes, **spots):
     spots |= {"X": (0, 9), "Y": (9, 9)}
     ends = [Lane(*lane) for lane in (*lanes.split(), "XY")]
     return Layout([Node(*spot) for spot in spots.items()], ends)
+
+
+def run_for(plant, seconds):
+    """Without the check for contact, which these AGVs begin in."""
+    while plant.floor.time < seconds:
+        plant.exchange()
+        plant.advance()
 
 
 def run_crowded(layout, agvs, events=()):
@@ -105,9 +112,7 @@ def test_two_agvs_parked_too_close_draw_apart(lanes):
 @pytest.mark.parametrize(("lanes", "ways"), [("BA DC", ("BA", "C")), ("AB CD", ("B", "CD"))])
 def test_the_one_that_has_a_way_out_takes_it_without_a_goal(lanes, ways):
     plant = Plant(pair(lanes), "B C")
-    while plant.floor.time < 10:
-        plant.exchange()
-        plant.advance()
+    run_for(plant, 10)
     assert ((plant.way("b"), plant.way("c")), plant.coordinator.troubles) == (ways, {})
 
 
@@ -133,6 +138,57 @@ def test_two_agvs_parked_in_one_zone_leave_it_in_turn():
     assert Plant(layout, "EB FI KL").finish().all_reached()
 
 
+def test_drawing_apart_goes_on_between_rare_reports():
+    plant = Plant(pair("BF FA CD DC", F=(-0.2, 0)), "B C")
+    states = plant.floor.states
+    plant.floor.states = lambda: states() if round(plant.floor.time * 10) % 5 == 0 else ()
+    plant.coordinator.add_goal(Goal("on", "c", "B"))
+    run_for(plant, 30)
+    assert not plant.coordinator.troubles
+
+
+@pytest.mark.parametrize("trips", ["B CD A", "CD B A"])
+def test_if_one_finds_its_way_out_taken_the_other_goes(trips):
+    plant = run_crowded(pair("BA CD"), [*map(agv, trips.split())])
+    assert (plant.all_reached(), plant.way("b")) == (True, "B")
+
+
+def test_an_agv_put_down_beyond_the_end_of_a_released_lane_draws_away():
+    layout = pair("AB CD", A=(-12, 0))
+    plant = Plant(layout, [agv("AB"), agv("C", at=3)]).finish()
+    assert (plant.all_reached(), plant.way("c")) == (True, "CD")
+
+
+def test_what_was_released_before_a_new_zone_is_driven_out():
+    plant = Plant(HALL, "BE OL").until(2)
+    plant.coordinator.set_layout(Layout(HALL.nodes, HALL.lanes, [Zone("new", (*"BCON",))]))
+    assert plant.finish().all_reached()
+
+
+CROSSING = drawn("..X.. A...B ..Y..", "A>B X>Y", cell=2)
+
+
+@pytest.mark.parametrize("restart", [False, True])
+def test_an_agv_on_a_lane_that_a_new_layout_lacks_is_not_crossed(restart):
+    plant = Plant(CROSSING, [agv("AB"), later("XY", at=2)]).until(1.5)
+    plant.layout = Layout(CROSSING.nodes, [Lane("X", "Y")])
+    plant.coordinator.set_layout(plant.layout)
+    assert (plant.restart() if restart else plant).finish().all_reached()
+
+
+def test_an_agv_that_was_pushed_onto_a_lane_and_says_so_is_not_crossed():
+    plant = Plant(CROSSING, [agv("A"), later("XY")]).until(2)
+    misreport(plant, "a", route_id="", position=(4.0, -2.0))
+    assert (plant.until(30).way("x"), plant.news("x/1").blocked_by) == ("X", ("a",))
+
+
+def test_an_agv_on_the_node_of_one_that_is_switched_off_names_it():
+    plant = Plant(HALL, "A T", [Event(1, "silence", "a", 99)]).until(20)
+    misreport(plant, "t", node="A", route_id="", position=None)
+    wait = plant.until(25).coordinator.waits["t"]
+    assert wait == ("is off its route, on 'A', where AGV 'a' may be", ("a",))
+
+
 def test_each_agv_that_waits_says_why_and_for_whom():
     layout = drawn("ABCDEF ...... X....Y", "A>B>C>D>E>F X>Y")
     plant = Plant(layout, [agv("AE"), agv("BCF", 20), agv("XY")])
@@ -155,10 +211,11 @@ def test_while_the_store_fails_no_new_release_gets_out_and_a_halt_does():
         raise InputError("the disk is full")
 
     plant.disk.store.save, end = fail, plant.released("a")[-1]
-    plant.until(30).coordinator.add_goal(Goal("more", "t", "S"))
-    assert (plant.way("a")[-1], plant.released("a")) == (end, end)
+    plant.until(300).coordinator.add_goal(Goal("more", "t", "S"))
+    assert "nothing is released: the disk is full" in plant.coordinator.waits["a"].cause
+    assert (plant.way("a")[-1], plant.released("a")[-1]) == (end, end)
     plant.vehicles["a"].place("K")
-    assert plant.until(30.5).routes["a"].halt
-    assert (plant.until(35).news("more").code.name, plant.released("a")) == ("BUSY", end)
+    assert plant.until(300.5).routes["a"].halt
+    assert (plant.until(305).news("more").code.name, plant.released("a")[-1]) == ("BUSY", end)
     plant.disk.store.save = save
     assert plant.finish().status("a/1") is Status.REACHED

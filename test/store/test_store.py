@@ -151,6 +151,7 @@ def run(script):
         (run("UPDATE records SET content = replace(content, 'why', 'who')"), "checksum"),
         (run("DELETE FROM records WHERE kind = 'closure'"), "checksum"),
         (run("DELETE FROM records"), "checksum"),
+        (run("INSERT INTO records SELECT 0, kind, name, content FROM records LIMIT 1"), "checksum"),
         (run("UPDATE records SET position = 99 WHERE position = 1"), "checksum"),
         (lambda file: file.write_bytes(b""), "is damaged .it is empty"),
         (lambda file: file.write_text("nodes: []\n"), "is damaged .file is not a database"),
@@ -215,6 +216,16 @@ def test_a_store_in_use_or_in_no_folder_is_refused(file):
         Store(file)
     with pytest.raises(InputError, match="cannot be opened"):
         Store(file / "no" / "folder")
+
+
+def test_a_store_that_is_moved_away_takes_nothing_until_it_is_back(file):
+    with closing(Store(file)) as store:
+        away = file.rename(file.with_name("away"))
+        with pytest.raises(InputError, match="cannot be written: it has been moved"):
+            store.save(Changes({}, {("A", ODD): False}, {}))
+        away.rename(file)
+        store.save(Changes({}, {("A", ODD): False}, {}))
+    assert not memory_of(file).closures
 
 
 def test_a_full_store_keeps_what_it_has_and_takes_the_rest_later(file):

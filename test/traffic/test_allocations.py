@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
 from mapf_local_ros import Layout, Node, Zone
-from mapf_local_ros.model.geometry import geometry_of
+from mapf_local_ros.model.geometry import ends_of, geometry_of
 from mapf_local_ros.traffic.allocations import ANYWHERE, Allocations, Conflict
 from support.geometry import FOOTPRINT, tight_layout
 from support.problems import layout_of
@@ -140,11 +140,11 @@ class AlsoSightings(Requests):
             assert lane[1] not in places
             assert lane[0] not in [*self.claims.get(other, ()), *self.bases.get(other, [])[:1]]
             # One that is released to the very node that this AGV is on is halted short of it.
-            for place in (place for place in places if lane[0] not in (place, *place)):
+            for place in (place for place in places if lane[0] not in ends_of(place)):
                 if self.clash([lane, lane[1]], [place]):
-                    assert self.bases[other] == [place]
-                    gaps = (each.distance(self.shape(place)) for each in (start, self.shape(lane)))
-                    assert math.isclose(*gaps)
+                    assert self.clash([lane[0]], places)
+                    for spot in (self.shape(end) for each in places for end in ends_of(each)):
+                        assert math.isclose(start.distance(spot), self.shape(lane).distance(spot))
 
 
 TestOnlyGrants, TestAlsoSightings = OnlyGrants.TestCase, AlsoSightings.TestCase
@@ -169,9 +169,18 @@ def test_a_refusal_names_the_holder_and_the_place():
 
 @pytest.mark.parametrize(
     ("other", "target", "granted"),
-    [("C", "A", True), ("C", "X", True), ("C", "Y", False), ("C", "C", False), ("CD", "A", False)],
+    [
+        ("C", "A", True),
+        ("C", "X", True),
+        ("C", "Y", False),
+        ("C", "C", False),
+        ("CD", "A", True),
+        ("CYX", "A", True),
+        ("CYX", "Y", False),
+        ("CDYX", "X", False),
+    ],
 )
-def test_an_agv_too_near_one_that_stands_may_only_draw_away(other, target, granted):
+def test_an_agv_too_near_another_may_only_draw_away(other, target, granted):
     layout = drawn("ABCD .XY.", "A-B-C-D B-X B-Y", cell=0.6)
     assert (table_of(layout, 1.0, b="B", c=other).grant("b", target) is None) == granted
 
