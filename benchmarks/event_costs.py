@@ -13,8 +13,9 @@ from dataclasses import replace
 
 from mapf_local_ros import Goal, Layout, SearchOptions, load_layout
 from mapf_local_ros.fleet.coordinator import Coordinator
+from mapf_local_ros.fleet.traffic_control import FORECAST_SECONDS
 from mapf_local_ros.model.routes import AgvState
-from mapf_local_ros.nodes.planner import SWITCH_SECONDS, spare_the_collector
+from mapf_local_ros.nodes.planner import SWITCH_SECONDS, TICK_SECONDS, spare_the_collector
 from mapf_local_ros.nodes.planner_parts.clock import time_slice
 from mapf_local_ros.planning.initial.driver import first_plan
 from mapf_local_ros.traffic.replanning import Revision, revise
@@ -48,21 +49,27 @@ class Bench:
                 self.coordinator.add_goal(Goal(f"{state.agv}/{turn}", state.agv, node))
         self.coordinator.update(0.0)
 
-    def measure(self, name: str, event: Callable[[], object]) -> None:
+    def measure(self, name: str, event: Callable[[], object], until: float = 0.0) -> None:
         began = time.perf_counter()
         event()
         longest = time.perf_counter() - began
         while True:
             has_time, turn = time_slice(), time.perf_counter()
+            self.now += TICK_SECONDS
             self.coordinator.update(self.now, has_time)
             longest = max(longest, time.perf_counter() - turn)
-            if has_time():
+            if has_time() and self.now >= until:
                 break
         self.cells[name] = f"{1000 * longest:.1f} ({1000 * (time.perf_counter() - began):,.0f})"
 
     def replan(self) -> None:
         coordinator = self.coordinator
-        self.measure("asking for a plan", lambda: coordinator.request_plan(self.now, time_slice()))
+
+        def ask() -> None:
+            coordinator.request_plan(self.now, time_slice())
+
+        while not coordinator.request:  # the first call may only begin a forecast
+            self.measure("asking for a plan", ask)
         request, longest = coordinator.request, 0.0
         with ThreadPoolExecutor(1) as thread:
             answer = thread.submit(search, request)
@@ -81,8 +88,7 @@ class Bench:
         coordinator.add_goal(Goal("other", one.agv, nodes[0], replace=True))
         coordinator.update(self.now)
         self.replan()
-        self.now += 1
-        self.measure("a forecast", lambda: None)
+        self.measure("a forecast", lambda: None, until=self.now + 1.1 * FORECAST_SECONDS)
         self.measure("a state", lambda: coordinator.report(one, self.now))
         self.measure("a new goal", lambda: coordinator.add_goal(Goal("next", one.agv, nodes[1])))
         self.measure("a failure", lambda: coordinator.report(replace(other, failed=True), self.now))

@@ -189,9 +189,7 @@ class Coordinator:
         if not (control := self._control) or self.request:
             return None
         control.take_stock(now, has_time)
-        if control.replanner.has_cause(now):
-            control.forecast(now, has_time, afresh=True)
-            control.replanner.ask(now)
+        control.ask_for_plan(now, has_time)
         return self.request
 
     def accept(

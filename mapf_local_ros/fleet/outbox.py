@@ -113,12 +113,11 @@ class Outbox:
         return any(abs(error) > FORECAST_ERROR for error in errors)
 
     def _draft(self, vehicle: Vehicle, route: Assignment) -> Route:
-        track, plant = route.track, self._scheduler.site.plant
+        track, site = route.track, self._scheduler.site
 
         def waypoint(at: int, source: str, node: str, arrival: float, limit: float) -> Waypoint:
             departure = track.departures[at + 1] if at < track.needed else arrival
-            pose = plant.position(node), plant.heading(source, node)
-            return Waypoint(at, node, arrival, departure, *pose, limit)
+            return Waypoint(at, node, arrival, departure, *site.pose(source, node), limit)
 
         behind, arrived = track.came_from or track.node, vehicle.progress.arrived_at
         waypoints = [waypoint(track.reached, behind, track.node, arrived, 0.0)]

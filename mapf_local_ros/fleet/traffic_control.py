@@ -45,6 +45,7 @@ class TrafficControl:
         self._pruning: Iterator[None] | None = None
         self._forecasting: Iterator[None] | None = None
         self._forecast_at = -math.inf
+        self._is_asking = False  # the last call had time only for the forecast
 
     def take_stock(self, now: float, has_time: HasTime) -> None:
         """Works out what follows from the events since the last call."""
@@ -65,9 +66,19 @@ class TrafficControl:
         self._changes = scheduler.changes
         self._prune(has_time)
 
-    def forecast(self, now: float, has_time: HasTime, afresh: bool = False) -> None:
-        is_due = not self._forecasting and now >= self._forecast_at + FORECAST_SECONDS
-        if afresh or is_due:
+    def ask_for_plan(self, now: float, has_time: HasTime) -> None:
+        """If there is cause. The cut needs a fresh forecast of the next few seconds."""
+        has_begun, self._is_asking = self._is_asking, False
+        if self.replanner.has_cause(now):
+            if not has_begun:
+                self._forecasting = self._forecast(now)
+                self.forecast(now, has_time)
+                self._is_asking = not has_time()
+            if not self._is_asking:
+                self.replanner.ask(now)
+
+    def forecast(self, now: float, has_time: HasTime) -> None:
+        if not self._forecasting and now >= self._forecast_at + FORECAST_SECONDS:
             self._forecasting = self._forecast(now)
         if self._forecasting and _run(self._forecasting, has_time):
             self._forecasting, self._forecast_at = None, now

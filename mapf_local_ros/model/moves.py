@@ -76,7 +76,7 @@ def _to_drives(moves: Iterable[Move]) -> NDArray[np.int32]:
 def _from_drives(drives: NDArray[np.int32]) -> list[Move]:
     moves: list[Move] = []
     begun: Move = ()
-    for source, target, with_next in drives.tolist():
+    for source, target, with_next in zip(*drives.T.tolist(), strict=True):  # no list for each row
         if with_next:
             begun += (source,)
         else:

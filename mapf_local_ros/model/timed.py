@@ -135,7 +135,7 @@ def followed_by_steps(
         for drives in with_movers(problem.starts, moves_of(problem, steps))
         for agv, source, target in drives
     )
-    longer = TimedPlan([*plan.moves, *(move for move in more if not replay.move(*move))])
+    longer = TimedPlan((*plan.moves, *(move for move in more if not replay.move(*move))))
     served, counts = {}, Counter(agv for agv, _, _ in longer.moves)
     for agv, itinerary in timed.itineraries.items():
         before = served[agv] = list(plan.served.get(agv, ()))

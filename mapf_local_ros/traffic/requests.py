@@ -77,7 +77,7 @@ class PlanRequest:
             agv: [at - entry.kept.last for at in entry.planned if at <= ends[agv]]
             for agv, entry in entries.items()
         }
-        return TimedPlan(moves, served)
+        return TimedPlan(tuple(moves), served)
 
     @cached_property
     def timed(self) -> TimedProblem:
@@ -113,7 +113,8 @@ class PlanRequest:
             track.last += 1
             track.legs[track.last] = self.obstacles.site.leg(source, target)
             order.append((agv, track.last))
-        graph = DependencyGraph(tracks, order)
+        graph = DependencyGraph(tracks, tuple(order))
+        del order  # the garbage collector would walk a list, and passes over a tuple
         passes = graph.link(self.obstacles), graph.find_needed(), forecast(graph, self.asked_at)
         for _ in chain(*passes):
             pass

@@ -16,7 +16,6 @@ from mapf_local_ros.traffic.settings import TrafficSettings
 from mapf_local_ros.traffic.site import Leg, Site
 from mapf_local_ros.traffic.track import Track
 
-LEAST_PAUSE = 0.05  # seconds, or an AGV with just enough released would be looked at all the time
 ANY_OBSTACLE = ""  # what an AGV waits for if any change of the obstacles may free it
 
 
@@ -162,7 +161,10 @@ class Scheduler:
             settings = self.settings
             wanted = settings.release_ahead if track.released < cut else settings.least_ahead
             if ahead >= wanted:
-                self.agenda.wake_at(agv, now + max(ahead - wanted, LEAST_PAUSE))
+                # Without poses, the clock tells how much of its lane is left.
+                left = progress.seconds_left(track.legs[track.reached + 1], now, pace)
+                if progress.metres is None and left > ahead - wanted:
+                    self.agenda.wake_at(agv, now + ahead - wanted)
                 break
             if other := self.graph.awaited(track) or self.allocations.grant(agv, leg.target):
                 self.wake_after(agv, [other[0]])

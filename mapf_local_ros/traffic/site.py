@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from mapf_local_ros.model.errors import ItemError
 from mapf_local_ros.model.geometry import Geometry, Place, geometry_of
-from mapf_local_ros.model.layout import Ends, Lane, Layout, Node
+from mapf_local_ros.model.layout import Ends, Lane, Layout, Node, Point
 from mapf_local_ros.traffic.allocations import ANYWHERE
 
 
@@ -35,6 +35,7 @@ class Site:
     """The nodes that AGVs held when this layout came, and that it lacks."""
     earlier: Layout | None
     _legs: dict[Ends, Leg] = field(default_factory=dict, init=False)
+    _poses: dict[Ends, tuple[Point | None, float]] = field(default_factory=dict, init=False)
 
     @cached_property
     def closures(self) -> list[Ends]:
@@ -57,6 +58,13 @@ class Site:
             lane = self.lane(ends) or self.plant.lane_between.get(ends) or Lane(*ends)
             leg = self._legs[ends] = Leg(source, target, self.plant.length(lane), lane.max_speed)
         return leg
+
+    def pose(self, source: str, node: str) -> tuple[Point | None, float]:
+        """The position and heading of an AGV that has come to the node from the source."""
+        if not (pose := self._poses.get((source, node))):
+            plant = self.plant
+            pose = self._poses[source, node] = plant.position(node), plant.heading(source, node)
+        return pose
 
     def node(self, name: str) -> Node:
         index = self.plant.index

@@ -72,6 +72,7 @@ def test_releases_go_on_while_a_failure_is_worked_through_in_slices(fleet, monke
 def test_asking_for_a_plan_and_taking_it_do_not_walk_the_plan(fleet, monkeypatch):
     (coordinator, _), moves = fleet, count_calls(monkeypatch, Replay, "move")
     coordinator.add_goal(Goal("more", "leader0", f"0/{LENGTH - 1}"))
+    assert not coordinator.request_plan(0, lambda: False)
     request = coordinator.request_plan(0, lambda: False)
     assert len(moves) <= 2 * ROWS * 3
     graph = request.graph_of(request.rest)

@@ -56,7 +56,7 @@ def shorten_timed(
 
     drives, served = best.plan
     names = layout.names.tolist()
-    moves = [(agvs[agv], names[source], names[target]) for agv, source, target in drives]
+    moves = tuple((agvs[agv], names[source], names[target]) for agv, source, target in drives)
     plan = TimedPlan(moves, dict(zip(agvs, served, strict=True)))
     return Timed(plan, best.duration, budget.interrupted or Stop.LOCAL_OPTIMUM)
 
