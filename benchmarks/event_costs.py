@@ -5,8 +5,10 @@ A figure is the longest time between two chances to release, until the work of t
 
 import argparse
 import random
+import statistics
 import sys
 import time
+from collections import defaultdict
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -22,7 +24,8 @@ from mapf_local_ros.traffic.replanning import Revision, revise
 from mapf_local_ros.traffic.requests import PlanRequest
 from mapf_local_ros.traffic.settings import TrafficSettings
 
-SEARCH = SearchOptions(objective="time", time_limit=10)
+ROUNDS = 7
+SEARCH = SearchOptions(objective="time", time_limit=3)
 
 
 def search(request: PlanRequest) -> Revision:
@@ -41,7 +44,8 @@ class Bench:
         spare_the_collector()
         starts = self.random.sample(self.nodes, agvs)
         self.states = [AgvState(f"agv{number}", node) for number, node in enumerate(starts)]
-        self.now, self.cells = 0.0, {}
+        self.now, self.legs = 0.0, 0
+        self.seconds: dict[str, list[float]] = defaultdict(list)
         for state in self.states:
             self.coordinator.report(state, 0.0)
         for turn in range(2):
@@ -49,7 +53,8 @@ class Bench:
                 self.coordinator.add_goal(Goal(f"{state.agv}/{turn}", state.agv, node))
         self.coordinator.update(0.0)
 
-    def measure(self, name: str, event: Callable[[], object], until: float = 0.0) -> None:
+    def measure(self, name: str, event: Callable[[], object], until: float = 0.0) -> float:
+        """Returns how long all the work took."""
         began = time.perf_counter()
         event()
         longest = time.perf_counter() - began
@@ -60,16 +65,16 @@ class Bench:
             longest = max(longest, time.perf_counter() - turn)
             if has_time() and self.now >= until:
                 break
-        self.cells[name] = f"{1000 * longest:.1f} ({1000 * (time.perf_counter() - began):,.0f})"
+        self.seconds[name].append(longest)
+        return time.perf_counter() - began
 
     def replan(self) -> None:
-        coordinator = self.coordinator
-
-        def ask() -> None:
+        coordinator, longest = self.coordinator, 0.0
+        while not coordinator.request:
+            began = time.perf_counter()
             coordinator.request_plan(self.now, time_slice())
-
-        while not coordinator.request:  # the first call may only begin a forecast
-            self.measure("asking for a plan", ask)
+            longest = max(longest, time.perf_counter() - began)
+        self.seconds["asking for a plan"].append(longest)
         request, longest = coordinator.request, 0.0
         with ThreadPoolExecutor(1) as thread:
             answer = thread.submit(search, request)
@@ -77,25 +82,31 @@ class Bench:
                 began = time.perf_counter()
                 time.sleep(0.001)
                 longest = max(longest, time.perf_counter() - began)
-        self.cells["the search, on its thread"] = f"{1000 * longest:.1f}"
+        self.seconds["the search, on its thread"].append(longest)
         graph = answer.result().graph
         self.measure("taking the plan", lambda: coordinator.accept(request, graph, self.now))
-        self.cells["legs in that plan"] = f"{len(graph.order):,}"
+        self.legs = len(graph.order)
 
-    def run(self) -> dict[str, str]:
-        coordinator, [one, other, *_], nodes = self.coordinator, self.states, self.nodes
-        self.replan()
-        coordinator.add_goal(Goal("other", one.agv, nodes[0], replace=True))
-        coordinator.update(self.now)
+    def round(self) -> None:
+        coordinator, one, other = self.coordinator, self.states[0], self.states.pop()
+        goal = Goal(f"{len(self.states)}", one.agv, self.random.choice(self.nodes))
+        failure, lane = replace(other, failed=True), self.random.choice([*self.layout.lane_between])
         self.replan()
         self.measure("a forecast", lambda: None, until=self.now + 1.1 * FORECAST_SECONDS)
         self.measure("a state", lambda: coordinator.report(one, self.now))
-        self.measure("a new goal", lambda: coordinator.add_goal(Goal("next", one.agv, nodes[1])))
-        self.measure("a failure", lambda: coordinator.report(replace(other, failed=True), self.now))
-        lane = self.random.choice([*self.layout.lane_between])
+        self.measure("a new goal", lambda: coordinator.add_goal(goal))
+        whole = self.measure("a failure", lambda: coordinator.report(failure, self.now))
+        self.seconds["all the slices of that failure"].append(whole)
         self.measure("a closure", lambda: coordinator.set_lanes([(lane, True)]))
         self.measure("a removal", lambda: coordinator.remove_agv(other.agv, self.now))
-        return self.cells
+
+    def run(self) -> dict[str, str]:
+        for _ in range(ROUNDS):
+            self.round()
+        return {"legs in the last plan": f"{self.legs:,}"} | {
+            name: f"{1000 * statistics.median(each):,.1f} ({1000 * max(each):,.0f})"
+            for name, each in self.seconds.items()
+        }
 
 
 def main() -> None:

@@ -6,7 +6,7 @@ from mapf_local_ros.fleet.dispatch import Dispatch
 from mapf_local_ros.fleet.goals import GoalBook
 from mapf_local_ros.fleet.journal import Journal
 from mapf_local_ros.fleet.memory import Storage
-from mapf_local_ros.fleet.traffic_control import HasTime, TrafficControl, Wait
+from mapf_local_ros.fleet.traffic_control import HasTime, TrafficControl, Wait, always
 from mapf_local_ros.model.errors import InputError, MapfError
 from mapf_local_ros.model.goals import Goal, GoalStatus, Status
 from mapf_local_ros.model.layout import Ends, Layout
@@ -17,10 +17,6 @@ from mapf_local_ros.traffic.requests import PlanRequest
 from mapf_local_ros.traffic.scheduler import Scheduler
 from mapf_local_ros.traffic.settings import TrafficSettings
 from mapf_local_ros.traffic.site import Site, site_of
-
-
-def _always() -> bool:
-    return True
 
 
 class Coordinator:
@@ -154,7 +150,7 @@ class Coordinator:
         if job := self._book.jobs.get(goal_id):
             self._dispatch.end(job, Status.CANCELLED)
 
-    def update(self, now: float, has_time: HasTime = _always) -> list[Route]:
+    def update(self, now: float, has_time: HasTime = always) -> list[Route]:
         """Call after events, and several times a second. Returns the routes to send."""
         if not (control := self._control):
             for _ in self._dispatch.review(now):
@@ -184,7 +180,7 @@ class Coordinator:
             control.scheduler.unsaved.clear()
         self._journal.commit()
 
-    def request_plan(self, now: float, has_time: HasTime = _always) -> PlanRequest | None:
+    def request_plan(self, now: float, has_time: HasTime = always) -> PlanRequest | None:
         """A new request, if there is cause for one. Answer it with accept() or postpone()."""
         if not (control := self._control) or self.request:
             return None

@@ -106,7 +106,7 @@ class Dispatch:
         if is_current and isinstance(refusal, InfeasibleError):
             timed, around = request.timed, request.obstacles.around(track.node)
             # The proof is from where the plan ends, which is as good only if moves can be undone.
-            undoable = len(timed.layout.components) == 1 and not timed.geometry.near
+            undoable = len({*timed.layout.component}) == 1 and not timed.geometry.near
             if (undoable or not request.rest.moves) and not (around.agvs or around.closed_lanes):
                 self.end(job, Status.FAILED, job.refusal)
 

@@ -38,8 +38,11 @@ class Replanner:
         wanted = self._dispatch.needs_plan or self._is_delayed or self._dispatch.left_out(now)
         return bool(wanted) and not self.request and not self._scheduler.obstacles.lost
 
-    def ask(self, now: float) -> None:
-        """Sets `request`, unless there is nothing to plan."""
+    def ask(self, now: float) -> Iterator[None]:
+        """Sets `request`, unless there is nothing to plan.
+
+        The fleet may drive on between two slices. After any other change, begin again.
+        """
         scheduler, dispatch = self._scheduler, self._dispatch
         # A stream of news and a goal that was left out take turns.
         left_out = dispatch.left_out(now)
@@ -49,14 +52,15 @@ class Replanner:
             self._purpose = Purpose.LAST_RESORT if left_out else Purpose.DELAYS
         self._is_delayed, self._ends = False, []
         due, obstacles = now + self._planning_time, scheduler.obstacles
-        kept = released_by(due, scheduler.graph, obstacles, scheduler.settings)
-        cut, entries, free_from = dict(kept), {}, dict[str, float]()
-        for agv, track in scheduler.tracks.items():
-            if agv not in obstacles.agvs:
-                entry = entries[agv] = self._entry(track, cut.get(agv, track.released), now, due)
-                for at, leg in entry.kept.legs.items():
-                    seconds = max(track.arrivals[at] - due, free_from.get(leg.source, 0.0))
-                    free_from[leg.source] = seconds
+        kept = yield from released_by(due, scheduler.graph, obstacles, scheduler.settings)
+        cut, entries = dict(kept), {}
+        tracks = [track for agv, track in scheduler.tracks.items() if agv not in obstacles.agvs]
+        for track in tracks:
+            entries[track.agv] = self._entry(track, cut.get(track.agv, 0), now, due)
+            yield
+        for track in tracks:
+            if track.released > entries[track.agv].kept.last:
+                entries[track.agv] = self._entry(track, 0, now, due)
         if left_out or any(each.goals or each.itinerary.must_leave for each in entries.values()):
             goal, order = left_out.goal if left_out else None, scheduler.graph.order
             self.request = PlanRequest(
@@ -65,7 +69,6 @@ class Replanner:
                 obstacles,
                 order,
                 kept,
-                free_from,
                 scheduler.changes,
                 goal,
                 now,
@@ -144,7 +147,7 @@ class Replanner:
         self._planning_time = max(least, min(seconds, LONGEST_PLANNING))
 
     def _entry(self, track: Track, cut: int, now: float, start: float) -> Entry:
-        kept = track.copy_until(cut)
+        kept = track.copy_until(cut := max(cut, track.released))
         first, planned = len(kept.stops), [at for at, _ in track.stops if at > cut]
         count = max(len(planned), goals_ahead(len(self._scheduler.tracks)))
         jobs = [*islice(self._dispatch.book.queue(track.agv), first, first + count)]
@@ -165,4 +168,5 @@ class Replanner:
             must_leave=track.must_leave and not leg,
         )
         goals, since = [job.goal for job in jobs], jobs[0].first_since if jobs else -math.inf
-        return Entry(kept, track.legs, track.last, planned, goals, itinerary, since)
+        clears = {each.source: track.arrivals[at] - start for at, each in kept.legs.items()}
+        return Entry(kept, clears, track.legs, track.last, planned, goals, itinerary, since)

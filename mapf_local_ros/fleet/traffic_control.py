@@ -20,6 +20,10 @@ HasTime = Callable[[], bool]
 """Asked between slices of work. What is left over waits for the next call."""
 
 
+def always() -> bool:
+    return True
+
+
 class Wait(NamedTuple):
     """Why an AGV does not drive, and for whom it waits."""
 
@@ -45,7 +49,8 @@ class TrafficControl:
         self._pruning: Iterator[None] | None = None
         self._forecasting: Iterator[None] | None = None
         self._forecast_at = -math.inf
-        self._is_asking = False  # the last call had time only for the forecast
+        self._asking: Iterator[None] | None = None
+        self._asked_after = 0  # changes
 
     def take_stock(self, now: float, has_time: HasTime) -> None:
         """Works out what follows from the events since the last call."""
@@ -67,15 +72,17 @@ class TrafficControl:
         self._prune(has_time)
 
     def ask_for_plan(self, now: float, has_time: HasTime) -> None:
-        """If there is cause. The cut needs a fresh forecast of the next few seconds."""
-        has_begun, self._is_asking = self._is_asking, False
-        if self.replanner.has_cause(now):
-            if not has_begun:
-                self._forecasting = self._forecast(now)
-                self.forecast(now, has_time)
-                self._is_asking = not has_time()
-            if not self._is_asking:
-                self.replanner.ask(now)
+        """If there is cause. A second try is not sliced, so that changes cannot starve it."""
+        may_ask = has_time
+        if self._asking and self._asked_after != self.scheduler.changes:
+            self._asking, may_ask = None, always
+            self._dispatch.needs_plan = True
+        if not self._asking and self.replanner.has_cause(now):
+            self._forecasting = self._forecast(now)  # the cut needs its first seconds
+            self.forecast(now, has_time)
+            self._asking, self._asked_after = self.replanner.ask(now), self.scheduler.changes
+        if self._asking and _run(self._asking, may_ask):
+            self._asking = None
 
     def forecast(self, now: float, has_time: HasTime) -> None:
         if not self._forecasting and now >= self._forecast_at + FORECAST_SECONDS:

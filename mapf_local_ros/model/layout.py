@@ -160,9 +160,23 @@ class Layout:
         return max(self.components, key=len, default=set())
 
     @cached_property
-    def component(self) -> dict[int, int]:
-        """The number of each node's component."""
-        return {node: number for number, nodes in enumerate(self.components) for node in nodes}
+    def component(self) -> list[int]:
+        """A number for each node, which those of one component share.
+
+        One is mostly nearly all, and is found without `graph`, which is huge for a large layout.
+        """
+        numbers = [0] * len(self.nodes)
+        if not numbers:
+            return numbers
+        hub = max(range(len(numbers)), key=lambda node: len(self.predecessors[node]))
+        hops = np.maximum(self.native.hops(hub, True), self.native.hops(hub, False))
+        others = set(np.flatnonzero(hops == _native.UNREACHABLE).tolist())
+        exits = {node: others.intersection(self.successors[node]) for node in others}
+        rest: Digraph = nx.from_dict_of_lists(exits, nx.DiGraph())
+        for number, nodes in enumerate(nx.strongly_connected_components(rest), 1):
+            for node in nodes:
+                numbers[node] = number
+        return numbers
 
     @cached_property
     def has_positions(self) -> bool:

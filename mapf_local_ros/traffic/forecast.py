@@ -1,6 +1,6 @@
 """When each leg will be driven, and how much of the plan will be released by a given time."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 from mapf_local_ros.model.timed import Replay
 from mapf_local_ros.traffic.dependency_graph import DependencyGraph
@@ -47,18 +47,19 @@ def forecast(graph: DependencyGraph, now: float) -> Iterator[None]:
 
 def released_by(
     time: float, graph: DependencyGraph, obstacles: Obstacles, settings: TrafficSettings
-) -> list[LegId]:
-    """The legs that will be wanted by then, in an order in which they wait for no others."""
+) -> Generator[None, None, list[LegId]]:
+    """Returns the legs that will be wanted by then, in an order in which none waits for more."""
     tracks = {agv: track for agv, track in graph.tracks.items() if agv not in obstacles.agvs}
+    cut = {agv: track.released for agv, track in graph.tracks.items()}
+    ends = {agv: track.node_at(track.released) for agv, track in tracks.items()}
     soon = []
     for agv, track in tracks.items():
         latest = time + settings.least_ahead + track.progress.braking_seconds
-        for sequence in range(track.released + 1, track.needed + 1):
+        for sequence in range(cut[agv] + 1, track.needed + 1):
             if track.departures[sequence] > latest:
                 break
             soon.append((track.departures[sequence], track.arrivals[sequence], sequence, agv))
-    cut = {agv: track.released for agv, track in graph.tracks.items()}
-    ends = {agv: track.node_at(track.released) for agv, track in tracks.items()}
+        yield
     replay, legs = Replay(obstacles.is_usable, obstacles.site.geometry, ends), []
     for _, _, sequence, agv in sorted(soon):
         track = tracks[agv]
@@ -69,4 +70,5 @@ def released_by(
         ):
             cut[agv] = sequence
             legs.append((agv, sequence))
+        yield
     return legs

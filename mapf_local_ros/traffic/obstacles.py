@@ -1,7 +1,7 @@
 """What the AGVs that cannot be moved leave of the layout, and what is in the way of a goal."""
 
 from collections.abc import Iterable, Mapping
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -46,12 +46,6 @@ class Obstacles:
 
     def is_usable(self, lane: Ends) -> bool:
         return lane not in self._blockers and bool(self.site.lane(lane))
-
-    @cached_property
-    def usable(self) -> Layout:
-        """For the searches. It takes long to make."""
-        closed = {**self.site.closed, **dict.fromkeys(self._blockers, True)}
-        return self.site.given.with_closures(closed)
 
     def leave_a_way(self, source: str, targets: Iterable[str]) -> bool:
         index = self.site.plant.index
@@ -100,3 +94,11 @@ class Obstacles:
     @cached_property
     def _usable_graph(self) -> _native.Graph:
         return self.site.plant.native_without([*self.site.closed_lanes, *self._blockers])
+
+
+@lru_cache(maxsize=1)
+def usable_layout(obstacles: Obstacles) -> Layout:
+    """It is slow to make and to free, so both are left to the search's thread."""
+    barred = (lane for obstacle in obstacles.agvs.values() for lane in obstacle.lanes)
+    site = obstacles.site
+    return site.given.with_closures({**site.closed, **dict.fromkeys(barred, True)})

@@ -13,7 +13,7 @@ from mapf_local_ros.model.timed import Itinerary, Replay, TimedPlan, TimedProble
 from mapf_local_ros.model.verifier import verify_timed
 from mapf_local_ros.traffic.dependency_graph import DependencyGraph
 from mapf_local_ros.traffic.forecast import forecast
-from mapf_local_ros.traffic.obstacles import Obstacles
+from mapf_local_ros.traffic.obstacles import Obstacles, usable_layout
 from mapf_local_ros.traffic.site import Leg
 from mapf_local_ros.traffic.track import LegId, PlannedStop, Track
 
@@ -32,6 +32,8 @@ class Entry(NamedTuple):
 
     kept: Track
     """A copy of its track, which ends at the cut: the waypoint at which the new plan begins."""
+    clears: Mapping[str, float]
+    """When those legs will have left each node, counted from the start of the new plan."""
     legs: Mapping[int, Leg]
     last: int
     """With `legs`, the plan being driven."""
@@ -54,7 +56,6 @@ class PlanRequest:
     """Of the plan being driven."""
     kept_order: Sequence[LegId]
     """Of its unreleased legs before the cut."""
-    free_from: Mapping[str, float]
     changes: int
     """Those that the scheduler had counted by then."""
     left_out: Goal | None
@@ -86,8 +87,11 @@ class PlanRequest:
             agv: replace(entry.itinerary, stops=self._stops(agv, entry))
             for agv, entry in self.entries.items()
         }
-        site, usable = self.obstacles.site, self.obstacles.usable
-        return TimedProblem(usable, site.geometry, itineraries, self.free_from, site.plant)
+        free_from: dict[str, float] = {}
+        for node, seconds in chain(*(entry.clears.items() for entry in self.entries.values())):
+            free_from[node] = max(seconds, free_from.get(node, 0.0))
+        site, usable = self.obstacles.site, usable_layout(self.obstacles)
+        return TimedProblem(usable, site.geometry, itineraries, free_from, site.plant)
 
     @cached_property
     def problem(self) -> Problem | None:
@@ -125,7 +129,7 @@ class PlanRequest:
         nodes = [entry.legs[at].target for at in entry.planned[: len(self.rest.served[agv])]]
         for goal in entry.goals[len(nodes) :]:
             source = nodes[-1] if nodes else entry.itinerary.start
-            if not (choice := self.obstacles.usable.in_reach(source, goal.node)):
+            if not (choice := usable_layout(self.obstacles).in_reach(source, goal.node)):
                 break
             nodes.append(choice[0])
         return tuple(map(TimedStop, nodes, (goal.dwell for goal in entry.goals)))

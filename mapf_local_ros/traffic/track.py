@@ -3,7 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
 from mapf_local_ros.model.goals import Goal
@@ -99,7 +99,7 @@ class Track:
         copy = Track(
             self.agv,
             self.node,
-            replace(self.progress),
+            Progress(**vars(self.progress)),
             self.reached,
             self.released,
             self.needed,

@@ -11,6 +11,7 @@ from mapf_local_ros.fleet.supervision import Supervision
 from mapf_local_ros.model.routes import AgvState
 from mapf_local_ros.model.timed import Replay, TimedPlan
 from mapf_local_ros.traffic.dependency_graph import SLICE
+from mapf_local_ros.traffic.settings import TrafficSettings
 
 ROWS, LENGTH = 100, 40
 
@@ -22,7 +23,7 @@ def fleet():
     lanes = [
         Lane(f"{row}/{at}", f"{row}/{at + 1}") for row in range(ROWS) for at in range(LENGTH - 1)
     ]
-    coordinator, moves, served = Coordinator("c"), [], {}
+    coordinator, moves, served = Coordinator("c", TrafficSettings(release_ahead=1.5)), [], {}
     coordinator.set_layout(Layout(nodes, lanes))
     for row in range(ROWS):
         for agv, start in (f"leader{row}", 1), (f"second{row}", 0):
@@ -69,11 +70,24 @@ def test_releases_go_on_while_a_failure_is_worked_through_in_slices(fleet, monke
     assert blocked == {f"leader{ROWS - 1}", f"second{ROWS - 1}"}
 
 
+def test_a_request_in_slices_allows_for_what_is_released_meanwhile(fleet):
+    coordinator, routes = fleet
+    coordinator.add_goal(Goal("more", "leader0", f"0/{LENGTH - 1}"))
+    route, turns = routes["leader0"], 0
+    while not (request := coordinator.request_plan(0, lambda: False)):
+        if not (turns := turns + 1) % 50:
+            at = route.waypoints[1]
+            coordinator.report(AgvState("leader0", at.node, route.id, at.sequence, True), 0)
+            route = {each.agv: each for each in coordinator.update(0)}["leader0"]
+    assert request.entries["leader0"].itinerary.start == route.waypoints[route.released - 1].node
+    assert coordinator.accept(request, request.graph_of(request.rest), 0)
+
+
 def test_asking_for_a_plan_and_taking_it_do_not_walk_the_plan(fleet, monkeypatch):
     (coordinator, _), moves = fleet, count_calls(monkeypatch, Replay, "move")
     coordinator.add_goal(Goal("more", "leader0", f"0/{LENGTH - 1}"))
     assert not coordinator.request_plan(0, lambda: False)
-    request = coordinator.request_plan(0, lambda: False)
+    request = coordinator.request_plan(0)
     assert len(moves) <= 2 * ROWS * 3
     graph = request.graph_of(request.rest)
     moves.clear()

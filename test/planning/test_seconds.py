@@ -100,7 +100,7 @@ def test_an_agv_drives_round_one_that_dwells_for_long():
     for dwell, way in (0.5, "BC"), (60, "XYZC"):
         worker = Itinerary("B", (TimedStop("B", dwell), TimedStop("W")))
         plan = shortened(itineraries(layout, a=Itinerary("A", (TimedStop("C"),)), b=worker)).plan
-        assert "".join(move.target for move in plan.moves if move.agv == "a") == way
+        assert "".join(target for agv, _, target in plan.moves if agv == "a") == way
 
 
 def test_a_stop_that_is_due_is_not_put_off_for_a_better_whole():
@@ -108,7 +108,7 @@ def test_a_stop_that_is_due_is_not_put_off_for_a_better_whole():
     long_trip = Itinerary("B", (TimedStop("P"),))
     for due, first in (99, "b"), (3, "a"):
         problem = itineraries(layout, a=Itinerary("A", (TimedStop("L"),), due=due), b=long_trip)
-        assert shortened(problem).plan.moves[0].agv == first
+        assert shortened(problem).plan.moves[0][0] == first
 
 
 def test_an_agv_makes_way_where_it_can_come_back_from():

@@ -33,7 +33,7 @@ class ChaoticPlant(Judged):
             layout, agvs, events, delay=rng.choice([0, 1]), footprint=0.5, blocked_timeout=300
         )
         self.loss = rng.choice([0, 0.05, 0.3])
-        self.sliced = rng.choice([0, 0, 0.5, 1])
+        self.sliced = rng.choice([0, 0, 0.2, 0.9])
         self.kills = sorted(rng.uniform(2, BUSY_SECONDS) for _ in range(rng.randint(1, 6)))
         self.power_cuts = sorted(rng.uniform(2, BUSY_SECONDS) for _ in range(rng.randint(0, 3)))
         self.counts = Counter()
