@@ -171,8 +171,9 @@ class Layout:
         hub = max(range(len(numbers)), key=lambda node: len(self.predecessors[node]))
         hops = np.maximum(self.native.hops(hub, True), self.native.hops(hub, False))
         others = set(np.flatnonzero(hops == _native.UNREACHABLE).tolist())
-        exits = {node: others.intersection(self.successors[node]) for node in others}
-        rest: Digraph = nx.from_dict_of_lists(exits, nx.DiGraph())
+        rest: Digraph = nx.DiGraph()
+        rest.add_nodes_from(others)
+        rest.add_edges_from((a, b) for a in others for b in self.successors[a] if b in others)
         for number, nodes in enumerate(nx.strongly_connected_components(rest), 1):
             for node in nodes:
                 numbers[node] = number
