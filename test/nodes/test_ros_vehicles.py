@@ -43,13 +43,16 @@ def test_three_robots_pass_each_other_on_paths_and_poses_alone(system):
     assert min(math.dist(*pair) for places in seen for pair in combinations(places, 2)) >= 1
 
 
-def test_a_pose_in_another_frame_holds_the_fleet_and_says_so(system):
-    system.start_planner(SIDING)
+@pytest.mark.parametrize(
+    ("halt", "told"), [(False, "cannot be avoided"), (True, "nothing is released")]
+)
+def test_a_pose_in_another_frame_is_an_error_that_may_hold_the_fleet(system, halt, told):
+    system.start_planner(SIDING, halt_for_unplaced=halt)
     robot = Robot(system.node, "odom", Odometry, (0, 0), frame="odom")
     system.start("pose_bridge", poses="a=odom, b=nothing")
     system.says("pose_bridge", "in the frame 'odom', and the layout is in 'map'")
     assert "no pose on" in system.diagnosis("pose_bridge: AGVs", DiagnosticStatus.WARN)["b"]
-    assert "could be anywhere" in system.diagnosis("planner: AGVs", DiagnosticStatus.ERROR)[""]
+    assert told in system.diagnosis("planner: AGVs", DiagnosticStatus.ERROR)[""]
     robot.frame = "/map"
     assert system.diagnosis("planner: AGVs", DiagnosticStatus.OK)[""].startswith("1 known")
 
