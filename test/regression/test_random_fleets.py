@@ -59,7 +59,6 @@ def test_vehicles_with_a_size_some_giving_only_poses_on_lanes_that_cross(seed):
     agvs = random_agvs(rng, [*layout.index], rng.randint(2, 4), pose_only=0.5)
     events = random_events(rng, layout, agvs, for_good=False)
     plant = Judged(layout, agvs, events, delay=rng.choice([0, 1]), footprint=0.5)
-    plant.slack = 2.0  # a pose arrives by the tolerance early
     plant.finish().check_goals_by_visits()
 
 

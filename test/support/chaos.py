@@ -22,8 +22,6 @@ class Killed(BaseException):
 class ChaoticPlant(Judged):
     """A kill strikes before a write, after it, or between two of the messages that follow."""
 
-    slack = 2.0 + LONGEST_DELAY
-
     def __init__(self, seed):
         rng = self.random = random.Random(seed)
         layout = on_a_circle(rng, strong_layout(rng, rng.randint(6, 10)))

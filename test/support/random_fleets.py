@@ -1,5 +1,9 @@
 """Random goals and disruptions, and a plant that judges what comes of them."""
 
+import math
+
+import numpy as np
+
 from mapf_local_ros import Event, ScenarioAgv, ScenarioGoal, Status
 from support.running import Plant, can_reach
 
@@ -73,14 +77,21 @@ class Judged(Plant):
         return can_reach(lanes, nodes.pop(goal.agv), nodes.values(), goal.node)
 
     def check_goals_by_visits(self):
-        visits = self.floor.run().visits
+        run = self.floor.run()
         for name in self.history:
             if self.status(name) is Status.REACHED:
                 goal, time = self.news(name).goal, self.ended_at(name)
-                stays = [each for each in visits[goal.agv] if each.node == goal.node]
+                stays = [each for each in run.visits[goal.agv] if each.node == goal.node]
                 assert any(
-                    each.arrive - self.slack <= time - goal.dwell and time <= (each.depart or time)
+                    each.arrive - 1e-6 <= time - goal.dwell and time <= (each.depart or time)
                     for each in stays
-                )
+                ) or all(self.has_pulled_in(run, goal, at) for at in (time - goal.dwell, time))
 
-    slack = 1e-6
+    def has_pulled_in(self, run, goal, time):
+        """An AGV with only a pose has arrived once it is within the tolerance."""
+        if not self.vehicles[goal.agv].agv.pose_only:
+            return False
+        times, *axes = zip(*run.tracks[goal.agv], strict=True)
+        spot = [np.interp(time, times, axis) for axis in axes]
+        gap = math.dist(spot, self.layout.position(goal.node))
+        return gap <= self.settings.position_tolerance + 1e-6
