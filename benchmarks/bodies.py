@@ -38,7 +38,7 @@ def main() -> None:
     for kind in TYPES:
         table = site.reach(Body(kind)).graph.table
         start = {"": Itinerary(table.stances[0].whole)}
-        Numbering(TimedProblem(Obstacles(site, {}).barriers, start)).native()
+        Numbering(TimedProblem(Obstacles(site, {}).barriers, start))
         done(f"handing the {kind.id}'s {len(table.moves):,} moves to the search, the first time")
     check(grid())
     done("`check`, which also finds the refuges of both")

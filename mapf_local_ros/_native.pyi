@@ -87,38 +87,50 @@ Itinerary: TypeAlias = tuple[
     bool,
     float,
     float,
+    float,
 ]
-TimedPlan: TypeAlias = tuple[Sequence[tuple[int, int]], Sequence[Sequence[int]]]
+TimedPlan: TypeAlias = tuple[Sequence[int], Sequence[int], Sequence[Sequence[int]]]
 
 def clash(
     own: Sweep, other: Sweep, /
 ) -> tuple[float, float, float, float, float, float] | None: ...
 
+class Roadmap:
+    def __init__(
+        self, places: int, stances: int, ways: Sequence[Way], moves: NDArray[np.float64], /
+    ) -> None: ...
+    def is_refuge(self, stance: int, /) -> bool: ...
+
+class Distances:
+    def begin_round(self, roadmap: Roadmap, common_stances: int, /) -> None: ...
+
 class TimedProblem:
     def __init__(
         self,
-        places: int,
-        stances: int,
-        ways: Sequence[Way],
-        moves: NDArray[np.float64],
+        roadmap: Roadmap,
+        distances: Distances,
         itineraries: Sequence[Itinerary],
         earlier: Sequence[tuple[int, int, float]],
+        openings: dict[int, float],
         lifelong: bool,
         /,
     ) -> None: ...
     is_wary: bool
-    def is_refuge(self, stance: int, /) -> bool: ...
     def explore(self, budget: Budget, /) -> TimedPlan | None: ...
 
+def roll(
+    problem: TimedProblem,
+    standing: TimedPlan,
+    firm: float,
+    patience: int,
+    seed: int,
+    for_tables: Budget,
+    budget: Budget,
+    /,
+) -> tuple[TimedPlan, int, list[float], float]: ...
+
 class TimedSearch:
-    def __init__(
-        self,
-        problem: TimedProblem,
-        moves: Sequence[tuple[int, int]],
-        served: Sequence[Sequence[int]],
-        seed: int,
-        /,
-    ) -> None: ...
+    def __init__(self, problem: TimedProblem, first: TimedPlan, seed: int, /) -> None: ...
     def run(self, patience: int, budget: Budget, /) -> None: ...
     def plan(self) -> TimedPlan: ...
     @property

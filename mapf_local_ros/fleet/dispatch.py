@@ -133,7 +133,7 @@ class Dispatch:
         self._left_out.clear()
         job = self.book.jobs.get(request.left_out.id) if request.left_out else None
         track = self.scheduler.tracks.get(job.goal.agv) if job and self.scheduler else None
-        if not job or not track or track.stops:
+        if not job or not track or track.stops or track.bound_for:
             return
         job.refusal = str(refusal or "found no plan that keeps the AGVs apart and able to move on")
         if (entry := request.entries.get(track.agv)) and entry.itinerary.range <= 0:
@@ -195,7 +195,7 @@ class Dispatch:
         if not track:
             cause = f"AGV {goal.agv!r} has not reported"
             return GoalStatus(goal, Status.BLOCKED, cause, (goal.agv,)), True
-        if track.stops:
+        if track.stops or track.bound_for is goal:
             job.refusal, job.passed_over = "", False
             return GoalStatus(goal, Status.ACTIVE), False
         end, nodes = track.stance_at(track.granted), obstacles.site.plant.nodes_named(goal.node)

@@ -31,6 +31,8 @@ class Job:
     """When it came to the head of its queue."""
     due: float = math.inf
     """When it should be reached, by the first plan that served it."""
+    nearest: tuple[float, float] = math.inf, math.inf
+    """On a rolling horizon, the fewest seconds that its AGV has been from it, and when."""
     is_cut_off: bool = False
     """No usable lanes lead to it."""
     cut_off_since: float = math.inf

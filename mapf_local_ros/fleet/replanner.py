@@ -11,12 +11,14 @@ from mapf_local_ros.fleet.vehicle import RESERVE, Vehicle
 from mapf_local_ros.model.errors import MapfError
 from mapf_local_ros.model.goals import load_after
 from mapf_local_ros.model.timed import Itinerary
+from mapf_local_ros.planning.timed.rolling import RollingPlanner
 from mapf_local_ros.traffic.dependency_graph import DependencyGraph
 from mapf_local_ros.traffic.forecast import released_by
-from mapf_local_ros.traffic.release import seconds_ahead
-from mapf_local_ros.traffic.requests import Entry, PlanRequest, Purpose
-from mapf_local_ros.traffic.scheduler import NO_CUT, Scheduler
-from mapf_local_ros.traffic.track import Front, Track
+from mapf_local_ros.traffic.release import NO_CUT, Cut, seconds_ahead
+from mapf_local_ros.traffic.requests import Entry, PlanRequest, Purpose, Round
+from mapf_local_ros.traffic.scheduler import Scheduler
+from mapf_local_ros.traffic.settings import ROUND_SECONDS
+from mapf_local_ros.traffic.track import Track
 
 # A plan is looked at again once a forecast has shifted by so much, and by this share of its span.
 DELAY_SECONDS, DELAY_SHARE = 10.0, 0.05
@@ -25,6 +27,8 @@ LEAST_REST = 5.0  # seconds between two searches that nothing but their limit ha
 WORTHWHILE = 0.002  # of the seconds left in a plan
 LONGEST_PLANNING = 3600.0
 PLANNING_MARGIN = 1.5  # times what the last answer took is allowed for the next
+SPARE_SECONDS = 1.0  # of a firm part, in case the next answer is late
+NEARER = 0.5  # seconds that count as progress towards a goal
 
 
 class Replanner:
@@ -46,8 +50,23 @@ class Replanner:
         self._improve_after = LEAST_REST
         self._improve_at = math.inf
         self._spent: list[object] = []
+        self._rolling = RollingPlanner()
+        self._round_at = -math.inf
+        self._limits: dict[str, int] | None = None  # while a round is asked for or awaited
+
+    @property
+    def is_rolling(self) -> bool:
+        """Whether the fleet is planned in rounds, on a rolling horizon."""
+        scheduler = self._scheduler
+        is_large = len(scheduler.tracks) >= scheduler.settings.rolling_fleet
+        return is_large and not scheduler.site.plant.lifts
+
+    def give_up_asking(self) -> None:
+        self._limits, self._dispatch.needs_plan = None, True
 
     def has_cause(self, now: float) -> bool:
+        if now < self._round_at:
+            return False
         may_improve = self._is_delayed or now >= self._improve_at
         wanted = self._dispatch.needs_plan or may_improve or self._dispatch.left_out(now)
         return bool(wanted) and not self.request and not self._scheduler.obstacles.lost
@@ -66,7 +85,8 @@ class Replanner:
             self._purpose = Purpose.LAST_RESORT if left_out else Purpose.DELAYS
         self._is_delayed, self._ends, self._improve_at = False, [], math.inf
         due, obstacles = now + self._planning_time, scheduler.obstacles
-        kept = yield from released_by(due, scheduler.graph, obstacles, scheduler.settings)
+        limits = self._limits = {} if self.is_rolling else None
+        kept = yield from released_by(due, scheduler.graph, obstacles, scheduler.settings, limits)
         cut, entries = dict(kept), {}
         tracks = [track for agv, track in scheduler.tracks.items() if agv not in obstacles.agvs]
         for track in tracks:
@@ -75,7 +95,8 @@ class Replanner:
         for track in tracks:
             if track.front > entries[track.agv].cut:
                 entries[track.agv] = self._entry(track, 0, now, due)
-        if left_out or any(each.goals or each.itinerary.must_leave for each in entries.values()):
+        has_work = any(each.goals or each.itinerary.must_leave for each in entries.values())
+        if left_out or has_work or scheduler.graph.outlook.moves:
             goal, order = left_out.goal if left_out else None, scheduler.graph.order
             self.request = PlanRequest(
                 self._purpose,
@@ -89,12 +110,24 @@ class Replanner:
                 due,
                 next(self._numbers),
                 scheduler.graph.openings,
+                None if limits is None else self._round(now),
             )
+        else:
+            self._limits = None
 
-    def cut(self, agv: str) -> Front:
-        """Where the awaited plan begins."""
-        entry = self.request.entries.get(agv) if self.request else None
-        return entry.cut if entry else NO_CUT
+    def _round(self, now: float) -> Round:
+        """The firm part lasts until the next answer, and calls for doors in time."""
+        scheduler, self._round_at = self._scheduler, now + ROUND_SECONDS - 1e-6
+        braking = max(track.progress.braking_seconds for track in scheduler.tracks.values())
+        opening = max((door.opens_in for door in scheduler.site.plant.doors), default=0.0)
+        ahead = scheduler.settings.release_ahead + braking + opening + SPARE_SECONDS
+        firm = max(ROUND_SECONDS, self._planning_time) + ahead
+        return Round(self._rolling, scheduler.graph.outlook, firm)
+
+    def cut(self, agv: str) -> Cut:
+        if self.request and (entry := self.request.entries.get(agv)):
+            return Cut(entry.cut, bool(self.request.round))
+        return Cut((self._limits[agv], 0.0), True) if self._limits and agv in self._limits else NO_CUT
 
     def overtake(self, now: float) -> None:
         """The old plan has gone on without the answer, so the next cut must lie further ahead."""
@@ -107,14 +140,17 @@ class Replanner:
             self._dispatch.needs_plan = True
         elif self.request and self.request.purpose is Purpose.DELAYS:
             self.improve_later(0.0, self.request.asked_at)
-        self.request = None
+        if self.request and self.request.round:
+            self._round_at = -math.inf
+            self._scheduler.agenda.wake(self.request.entries)
+        self.request = self._limits = None
 
     def accept(
         self, request: PlanRequest, graph: DependencyGraph, refusal: MapfError | None, now: float
     ) -> None:
         """Takes as much of the plan as the events since the request have left possible."""
         scheduler, jobs = self._scheduler, self._dispatch.book.jobs
-        self.request, self._ends = None, None
+        self.request = self._ends = self._limits = None
         is_current = request.changes == scheduler.changes
         scheduler.needs_pruning = not is_current
         for agv, track in scheduler.tracks.items():
@@ -142,11 +178,16 @@ class Replanner:
             scheduler.needs_pruning |= len(still_open) < len(served) or track.needed < track.granted
             if is_current and entry.itinerary.must_leave and new.last == cut:
                 track.stuck_until = now + RETRY_SECONDS
-            if not served and request.timed.itineraries[agv].stops and entry.goals[0].id in jobs:
-                jobs[entry.goals[0].id].passed_over = True
+            if request.timed.itineraries[agv].stops and (job := jobs.get(entry.goals[0].id)):
+                job.passed_over |= not (served or new.bound_for)
+                if graph.left.get(agv, math.inf) < job.nearest[0] - NEARER:
+                    job.nearest = graph.left[agv], request.begins_at + entry.itinerary.ready
+            self._dispatch.needs_plan |= bool(request.round and (served or new.bound_for))
         old = scheduler.graph
         self._spent.append(old.queues)
         old.order, old.queues, old.heads = graph.order, graph.queues, {}
+        old.outlook = graph.outlook
+        self._dispatch.needs_plan |= bool(graph.outlook.moves)
         taken = PLANNING_MARGIN * (now - request.asked_at)
         self._allow_for(max(taken, 0.7 * self._planning_time))
         self._dispatch.take_answer(request, is_current, refusal, now)
@@ -238,6 +279,7 @@ class Replanner:
             must_leave=kept.is_stranded or (track.must_leave and cut == track.reached),
             range=self._range(kept, RESERVE),
             endurance=self._range(kept, 0.0),
+            stalled=max(0.0, start - jobs[0].nearest[1]) if jobs else 0.0,
         )
         goals, since = [job.goal for job in jobs], jobs[0].first_since if jobs else -math.inf
         return Entry(kept, track.legs, track.last, planned, goals, itinerary, since)

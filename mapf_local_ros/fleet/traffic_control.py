@@ -93,7 +93,7 @@ class TrafficControl:
         may_ask = has_time
         if self._asking and self._asked_after != self.scheduler.changes:
             self._asking, may_ask = None, always
-            self._dispatch.needs_plan = True
+            self.replanner.give_up_asking()
         if not self._asking and self.replanner.has_cause(now):
             self._forecasting = self._forecast(now)  # the cut needs its first seconds
             self.forecast(now, has_time)
@@ -122,7 +122,7 @@ class TrafficControl:
                 self.tracking.outbox.send(agv)
                 self._service.announce(vehicle, route)
                 self._supervision.mind_gates(vehicle, route.track, now)
-                if route.track.front > cut:
+                if route.track.front > cut.front:
                     self.replanner.overtake(now)
 
     def _assign(self, now: float, has_time: HasTime) -> None:

@@ -83,6 +83,10 @@ class Barriers:
         self.closed = frozenset(closed)
         self._held = Occupancy(held)
 
+    def is_like(self, other: "Barriers") -> bool:
+        same_floor = self.roadmap is other.roadmap and self.closed == other.closed
+        return same_floor and self._held.at == other._held.at
+
     def blockers(self, stretch: Stretch, but: str = "") -> list[str]:
         return [*dict.fromkeys(each.agv for each in self._held.in_the_way(but, stretch))]
 

@@ -55,6 +55,8 @@ class Itinerary:
     """The seconds of driving within which it should be on a charger."""
     endurance: float = math.inf
     """Those after which its battery is flat."""
+    stalled: float = 0.0
+    """The seconds for which it has got no nearer to its first stop."""
 
 
 @dataclass(frozen=True, eq=False)

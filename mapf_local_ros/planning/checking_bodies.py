@@ -43,7 +43,7 @@ def _check(layout: Layout, barriers: Barriers, body: Body) -> BodyReport:
         components.setdefault(component, {})[stances[number].source] = number
     main, tight = max(components.values(), key=len, default={}), set()
     if main:
-        native = Numbering(TimedProblem(barriers, {"": Itinerary(stances[0].whole)})).native()
+        native = Numbering(TimedProblem(barriers, {"": Itinerary(stances[0].whole)})).native
         tight = {node for node, number in main.items() if not native.is_refuge(number)}
     return BodyReport(
         body.type.id if body.type else "",

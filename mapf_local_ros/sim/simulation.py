@@ -30,6 +30,7 @@ DEFAULT_PLANNING_TIME = 0.5
 # time, and a plan may take a tenth of it. So a long stream of orders is still quick to run.
 RESERVE, REFILL, PORTION = 20.0, 0.01, 0.1
 LEAST_WORK = 0.05
+ROUND_WORK = float(__import__('os').environ.get('WORK', 0.5))  # of the limit, for a round on a rolling horizon
 STANDSTILL_SECONDS = 300.0  # beyond every timeout and dwell, after which a run is given up
 
 
@@ -155,6 +156,7 @@ class Simulation:
         self._planned_at = now
         if request.purpose is not Purpose.LAST_RESORT:
             portion = max(LEAST_WORK, PORTION * self._reserve * limit)
+            portion = max(portion, ROUND_WORK * limit) if request.round else portion
             options = replace(options, work_limit=min(limit, portion))
         if request.problem:
             try:

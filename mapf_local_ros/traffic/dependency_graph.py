@@ -7,14 +7,14 @@ Whatever walks the whole plan is a generator. It yields after each slice of work
 drive on between two slices.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from mapf_local_ros.model.geometry import Place
 from mapf_local_ros.model.motion import Move, Stretch
 from mapf_local_ros.model.occupancy import Conflict
 from mapf_local_ros.model.roadmap import Nuisance, Roadmap
-from mapf_local_ros.model.timed import Openings, Replay
+from mapf_local_ros.model.timed import Openings, Replay, TimedPlan
 from mapf_local_ros.traffic.obstacles import Obstacles
 from mapf_local_ros.traffic.track import LegId, Track
 
@@ -36,6 +36,10 @@ class DependencyGraph:
     """So many of each queue are known to be released or dropped."""
     openings: Openings = field(default_factory=dict)
     """Replaced, and never changed."""
+    outlook: TimedPlan = field(default_factory=TimedPlan)
+    """On a rolling horizon, the moves that are planned to follow these legs."""
+    left: Mapping[str, float] = field(default_factory=dict)
+    """Likewise, how many seconds each AGV was from its first stop where the plan began."""
 
     def slices(self, backwards: bool = False) -> Iterator[Sequence[LegId]]:
         order = self.order
@@ -112,7 +116,8 @@ class DependencyGraph:
         tracks = dict(self.tracks)
         needed = {
             agv: max(
-                track.reached + track.must_leave, track.stops[-1].sequence if track.stops else 0
+                track.last if track.bound_for else track.reached + track.must_leave,
+                track.stops[-1].sequence if track.stops else 0,
             )
             for agv, track in tracks.items()
         }

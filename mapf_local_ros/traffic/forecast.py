@@ -178,11 +178,12 @@ def _lift_left(roadmap: Roadmap, cabin: str, time: float) -> Openings:
 
 
 def released_by(
-    time: float, graph: DependencyGraph, obstacles: Obstacles, settings: TrafficSettings
+    time: float, graph: DependencyGraph, obstacles: Obstacles, settings: TrafficSettings, limits: dict[str, int] | None
 ) -> Generator[None, None, list[LegId]]:
     """Returns the legs that will be wanted by then, with all that they wait for, in their order.
 
-    That leaves out a leg that an AGV has begun, if it will still be waiting on it.
+    That leaves out a leg that an AGV has begun, if it will still be waiting on it. It does
+    not if there are `limits`: they get waypoints that it will include, and no release may pass.
     """
     tracks = {agv: track for agv, track in graph.tracks.items() if agv not in obstacles.agvs}
     cuts = {agv: track.released for agv, track in tracks.items()}
@@ -192,7 +193,9 @@ def released_by(
         front = track.front
         while front[0] < track.needed and time_at(track, front) <= time + settings.least_ahead:
             front = front[0] + 1, 0.0
-        wanted.append((agv, front[0]))
+        if limits is not None:
+            limits[agv] = max(front[0], track.granted)
+        wanted.append((agv, limits[agv] if limits else front[0]))
         yield
     ranks: list[int] = []
     while wanted:

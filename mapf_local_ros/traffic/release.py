@@ -18,6 +18,16 @@ LONGEST_ASKED = 30.0  # seconds ahead, up to which a vehicle gets the releases t
 OVERDUE = 2.0  # seconds without progress, after which nobody follows an AGV onto a lane
 
 
+class Cut(NamedTuple):
+    """Where an awaited plan begins. Unless it is final, an AGV passes it rather than lose time."""
+
+    front: Front
+    is_final: bool = False
+
+
+NO_CUT = Cut((1 << 62, 0.0))
+
+
 class Release(NamedTuple):
     """Where a release should end, and who keeps it from going further."""
 
@@ -38,10 +48,11 @@ class Releasing(NamedTuple):
     settings: TrafficSettings
     gates: Gates
 
-    def wanted(self, track: Track, ahead: float, now: float, cut: Front) -> Release:
-        """`ahead`: seconds_ahead(). The AGV passes the cut only if it would otherwise lose time."""
+    def wanted(self, track: Track, ahead: float, now: float, limit: Cut) -> Release:
+        """`ahead` is seconds_ahead()."""
+        cut, is_final = limit
         roadmap, settings, front = self.obstacles.site.roadmap, self.settings, track.front
-        while leg := track.leg_after(front[0]):
+        while (leg := track.leg_after(front[0])) and not (is_final and front >= cut):
             is_served = ahead >= (settings.release_ahead if front < cut else settings.least_ahead)
             if front[0] <= track.progress.asks_beyond and front < cut:
                 is_served &= ahead >= LONGEST_ASKED
@@ -60,9 +71,9 @@ class Releasing(NamedTuple):
             closed = self.gates.closed_before(track, legs)
             if closed or conflicts:
                 first = min(conflicts, key=lambda conflict: conflict.metres, default=None)
-                limit = first and first._replace(metres=self._room(stretches[0], first, earlier))
-                if limit and not closed and self._may_follow(track, front, limit, now, cut):
-                    more = stretches[0]._replace(last=limit.metres - GAP)
+                room = first and first._replace(metres=self._room(stretches[0], first, earlier))
+                if room and not closed and self._may_follow(track, front, room, now, cut):
+                    more = stretches[0]._replace(last=room.metres - GAP)
                     front, ahead = (front[0], more.last), ahead + _seconds(track, more)
                 spot, gate = front, closed.name if closed else ""
                 if front > track.front and not (first and first.agv == track.agv):

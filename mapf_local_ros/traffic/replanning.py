@@ -1,19 +1,21 @@
 """Answers the coordinator's requests, for the planner node and the simulator alike."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from mapf_local_ros.model.budget import Budget, Stop
 from mapf_local_ros.model.plan import Steps, plan_of
 from mapf_local_ros.model.schedule import duration_of, schedule_of
 from mapf_local_ros.model.solution import Solution, paths_if_small
-from mapf_local_ros.model.timed import TimedPlan, followed_by_steps
+from mapf_local_ros.model.timed import TimedPlan, TimedProblem, followed_by_steps
 from mapf_local_ros.planning.improve.driver import shorten_steps
 from mapf_local_ros.planning.improve.options import SearchOptions
-from mapf_local_ros.planning.timed.search import shorten_timed
+from mapf_local_ros.planning.timed.search import Timed, shorten_timed
 from mapf_local_ros.traffic.dependency_graph import DependencyGraph
-from mapf_local_ros.traffic.requests import PlanRequest
+from mapf_local_ros.traffic.requests import PlanRequest, Round
 
 PATIENCE = 1000
+ROLLING_PATIENCE = int(__import__('os').environ.get('PAT', 8))  # tries in vain, for an AGV that loses time
 LARGEST_PUBLISHED_PLAN = 5_000  # steps times AGVs, of a first plan: one goes out every second
 
 
@@ -32,17 +34,49 @@ def revise(
     request: PlanRequest, first: Steps | None, options: SearchOptions, budget: Budget
 ) -> Revision:
     """`first` solves the request's problem. Once shortened, it competes with the old plan."""
+    if request.round:
+        return _roll(request, request.round, first, options, budget)
+    found = _shorten(request, request.timed, first, options, budget)
+    gain = found.gain if _is_timed(options) and found.stopped_by is not Stop.LOCAL_OPTIMUM else None
+    return Revision(found.plan, found.duration, found.stopped_by, request.graph_of(found.plan), gain)
+
+
+def _is_timed(options: SearchOptions) -> bool:
+    return options.objective == "time" and options.improve != "none"
+
+
+def _roll(
+    request: PlanRequest, round_: Round, first: Steps | None, options: SearchOptions, budget: Budget
+) -> Revision:
+    """A goal that was left out gets its whole trip first, which the rounds then keep."""
+    timed, standing = request.timed, request.standing
+    if request.left_out:
+        agv = request.left_out.agv
+        itineraries = {
+            name: replace(each, stops=each.stops[: max(name == agv, len(request.rest.served[name]))])
+            for name, each in timed.itineraries.items()
+        }
+        part = budget.share(budget.work_left / 2, budget.seconds_left / 2)
+        standing = _shorten(request, replace(timed, itineraries=itineraries), first, options, part).plan
+        budget.record(part.work_done)
+    patience, seed = ROLLING_PATIENCE * (options.improve != "none"), options.seed + request.number
+    rolled = round_.planner.roll(timed, standing, round_.firm, budget, patience, seed)
+    graph = request.graph_of(rolled.plan, rolled)
+    return Revision(rolled.plan, rolled.duration, rolled.stopped_by, graph, None)
+
+
+def _shorten(
+    request: PlanRequest, timed: TimedProblem, first: Steps | None, options: SearchOptions, budget: Budget
+) -> Timed:
     plans, stop = [request.rest], Stop.NO_SEARCH
     if first is not None and request.problem:
         short, stop = shorten_steps(request.problem, first, options, budget)
         plans.append(
-            followed_by_steps(request.timed, request.lead_in, request.problem, short.steps)
+            followed_by_steps(timed, request.lead_in, request.problem, short.steps)
         )
-    patience = PATIENCE if options.objective == "time" and options.improve != "none" else 0
-    found = shorten_timed(request.timed, plans, budget, patience, options.seed + request.number)
-    stop = found.stopped_by if patience else stop
-    gain = found.gain if patience and stop is not Stop.LOCAL_OPTIMUM else None
-    return Revision(found.plan, found.duration, stop, request.graph_of(found.plan), gain)
+    patience = PATIENCE * _is_timed(options)
+    found = shorten_timed(timed, plans, budget, patience, options.seed + request.number)
+    return found if patience else found._replace(stopped_by=stop)
 
 
 def as_solution(request: PlanRequest, first: Steps | None, revision: Revision) -> Solution:

@@ -1,10 +1,11 @@
 """A request for a plan, which begins where the AGVs will be released to when the answer comes."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import cached_property
-from itertools import chain
+from itertools import chain, compress
 from typing import NamedTuple
 
 from mapf_local_ros.model.goals import Goal
@@ -19,6 +20,7 @@ from mapf_local_ros.model.timed import (
     TimedStop,
 )
 from mapf_local_ros.model.verifier import verify_timed
+from mapf_local_ros.planning.timed.rolling import Rolled, RollingPlanner
 from mapf_local_ros.traffic.dependency_graph import DependencyGraph
 from mapf_local_ros.traffic.forecast import forecast
 from mapf_local_ros.traffic.obstacles import Obstacles
@@ -33,6 +35,16 @@ class Purpose(Enum):
     """A goal was left out. The first planner is asked for it alone, after all that is planned."""
     DELAYS = auto()
     """The plan may no longer be the best. The first planner is not asked."""
+
+
+class Round(NamedTuple):
+    """What a request has more on a rolling horizon."""
+
+    planner: RollingPlanner
+    outlook: TimedPlan
+    """Of the plan being driven."""
+    firm: float
+    """The seconds of the new plan that are to be driven."""
 
 
 class Entry(NamedTuple):
@@ -76,6 +88,23 @@ class PlanRequest:
     number: int
     """Counts the requests, so that no search repeats the last."""
     openings: Openings
+    round: Round | None = None
+
+    @cached_property
+    def standing(self) -> TimedPlan:
+        """The moves of the old plan beyond the cut, whether or not they can still be made."""
+        spans = {agv: (each.kept.last, each.last, each.legs) for agv, each in self.entries.items()}
+        agvs, moves = [], []
+        for agv, sequence in self.order:
+            if (span := spans.get(agv)) and span[0] < sequence <= span[1]:
+                agvs.append(agv)
+                moves.append(span[2][sequence])
+        if self.round:
+            outlook = self.round.outlook
+            is_known = [*map(spans.__contains__, outlook.agvs)]
+            agvs += compress(outlook.agvs, is_known)
+            moves += compress(outlook.moves, is_known)
+        return TimedPlan(tuple(agvs), tuple(moves))
 
     @cached_property
     def rest(self) -> TimedPlan:
@@ -84,13 +113,11 @@ class PlanRequest:
         ends = {agv: entry.kept.last for agv, entry in entries.items()}
         starts = {agv: entry.itinerary.start for agv, entry in entries.items()}
         replay, agvs, moves = Replay(obstacles.barriers, starts), [], []
-        for agv, sequence in self.order:
-            if agv in entries and ends[agv] + 1 == sequence <= entries[agv].last:
-                move = entries[agv].legs[sequence]
-                if not replay.move(agv, move):
-                    agvs.append(agv)
-                    moves.append(move)
-                    ends[agv] = sequence
+        for agv, move in self.standing.steps():
+            if not replay.move(agv, move):
+                agvs.append(agv)
+                moves.append(move)
+                ends[agv] += 1
         served = {
             agv: [at - entry.kept.last for at in entry.planned if at <= ends[agv]]
             for agv, entry in entries.items()
@@ -126,7 +153,7 @@ class PlanRequest:
     @cached_property
     def problem(self) -> Problem | None:
         """For the first planner."""
-        if self.purpose is Purpose.NEWS:
+        if self.purpose is Purpose.NEWS and not self.round:
             agvs = sorted(self.entries, key=lambda agv: self.entries[agv].waiting_since)
             return self.steps.to_next_stops(self.lead_in, agvs)
         agv = self.left_out.agv if self.left_out else ""
@@ -134,14 +161,17 @@ class PlanRequest:
             return self.steps.to_next_stops(self.lead_in, [agv])
         return None
 
-    def graph_of(self, plan: TimedPlan) -> DependencyGraph:
-        """The kept legs and then the plan's. Raises InvalidPlanError."""
+    def graph_of(self, plan: TimedPlan, rolled: Rolled | None = None) -> DependencyGraph:
+        """The kept legs and then the plan's, which may be a firm part. Raises InvalidPlanError."""
         verify_timed(self.timed, plan)
         tracks, order = {}, list(self.kept_order)
         for agv, entry in self.entries.items():
             track = tracks[agv] = entry.kept.copy_until(entry.kept.last)
             served = zip(plan.served.get(agv, ()), entry.goals, strict=False)
             track.stops += (PlannedStop(track.last + moves, goal) for moves, goal in served)
+            count = len(track.stops) - len(entry.kept.stops)
+            if rolled and count < len(self.timed.itineraries[agv].stops):
+                track.bound_for = entry.goals[count] if rolled.left[agv] < math.inf else None
         for agv, move in plan.steps():
             track = tracks[agv]
             track.last += 1
@@ -151,16 +181,18 @@ class PlanRequest:
         roadmap = self.obstacles.site.roadmap
         del order  # the garbage collector would walk a list, and passes over a tuple
         graph.link()
-        for _ in chain(
-            graph.prune(self.obstacles),
-            graph.find_needed(roadmap),
-            forecast(graph, roadmap, self.asked_at),
-        ):
+        passes = [graph.prune(self.obstacles), graph.find_needed(roadmap)]
+        if rolled:  # no move is spare, as the outlook may need it, and none leads into a lift
+            graph.outlook, graph.left, passes = rolled.outlook, rolled.left, []
+            for track in tracks.values():
+                track.needed = track.last
+        for _ in chain(*passes, forecast(graph, roadmap, self.asked_at)):
             pass
         return graph
 
     def _stops(self, agv: str, entry: Entry) -> tuple[TimedStop, ...]:
-        planned, start = entry.planned[: len(self.rest.served[agv])], entry.itinerary.start
+        planned = () if self.round else entry.planned[: len(self.rest.served[agv])]
+        start = entry.itinerary.start
         if start.move is not start.move.start and self.obstacles.barriers.blockers(start.rest):
             return ()
         stances = [entry.legs[planned[-1]].end if planned else start.move.end]

@@ -13,15 +13,14 @@ from mapf_local_ros.traffic.forecast import Timeline
 from mapf_local_ros.traffic.gates import Gates
 from mapf_local_ros.traffic.obstacles import Obstacle, Obstacles
 from mapf_local_ros.traffic.progress import Progress
-from mapf_local_ros.traffic.release import Release, Releasing, seconds_ahead
+from mapf_local_ros.traffic.release import NO_CUT, Cut, Release, Releasing, seconds_ahead
 from mapf_local_ros.traffic.settings import TrafficSettings
 from mapf_local_ros.traffic.site import Site
-from mapf_local_ros.traffic.track import Front, Track
+from mapf_local_ros.traffic.track import Track
 from mapf_local_ros.traffic.waiting import GAP
 
 ANY_OBSTACLE = ""  # what an AGV waits for if any change of the obstacles may free it
 ANY_GATE = "\0"  # likewise of the doors and lifts
-NO_CUT: Front = (1 << 62, 0.0)
 
 
 class Scheduler:
@@ -175,11 +174,8 @@ class Scheduler:
         """Tells who or what keeps more from being released."""
         return self._releasing.wanted(track, 0.0, now, NO_CUT)
 
-    def release(self, track: Track, now: float, cut: Front) -> bool:
-        """Keeps enough ahead of the AGV released, as far as the way is clear. True if any was.
-
-        A plan that begins at `cut` is awaited.
-        """
+    def release(self, track: Track, now: float, cut: Cut) -> bool:
+        """Keeps enough ahead of the AGV released, as far as the way is clear. True if any was."""
         if not track.leg_after(track.released):
             return False
         agv, progress, before = track.agv, track.progress, track.front
@@ -212,7 +208,7 @@ class Scheduler:
         elif not hindrance and progress.metres is None and track.granted > track.reached:
             # Without poses, the clock tells how much of its lane is left.
             settings = self.settings
-            spare = ahead - (settings.release_ahead if front < cut else settings.least_ahead)
+            spare = ahead - (settings.release_ahead if front < cut.front else settings.least_ahead)
             if 0 <= spare < progress.seconds_left(track.legs[track.reached + 1], now):
                 self.agenda.wake_at(agv, now + spare)
         return track.front > before

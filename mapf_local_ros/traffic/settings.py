@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from mapf_local_ros.model.problem import DEFAULT_SPEED
 
+ROUND_SECONDS = 2.0  # from one request for a plan to the next, on a rolling horizon
+
 
 @dataclass(frozen=True, kw_only=True)
 class TrafficSettings:
@@ -18,6 +20,7 @@ class TrafficSettings:
     park_after: float = 10.0
     order_patience: float = 900.0
     peripheral_timeout: float = 20.0
+    rolling_fleet: int = 60
     planning_time: float = 1.5
     """The least seconds that are allowed for the answer to a request."""
 

@@ -58,6 +58,8 @@ class Track:
     arrivals: dict[int, float] = field(default_factory=dict)
     stops: deque[PlannedStop] = field(default_factory=deque)
     """For the first of the AGV's goals, in their order."""
+    bound_for: Goal | None = None
+    """The next goal, if the plan leads towards it and its firm part ends short of it."""
     dwell_since: tuple[Goal, float] | None = None
     came_by: Move | None = None
     must_leave: bool = False
@@ -166,7 +168,8 @@ class Track:
 
     def end_at(self, sequence: int) -> None:
         """What is released stays."""
-        self.last = min(self.last, max(sequence, self.released))
+        if (last := max(sequence, self.released)) < self.last:
+            self.last, self.bound_for = last, None
         self.needed = min(self.needed, self.last)
         while self.stops and self.stops[-1].sequence > self.last:
             self.stops.pop()
@@ -174,6 +177,7 @@ class Track:
     def go_on_as(self, new: "Track", stops: Iterable[PlannedStop]) -> None:
         """Takes the legs of a copy that was extended, and these further stops."""
         self.legs, self.after, self.last = new.legs, new.after, new.last
+        self.bound_for = new.bound_for
         self.starts, self.halts = new.starts, new.halts
         self.departures, self.arrivals = new.departures, new.arrivals
         self.needed = max(self.released, new.needed)
@@ -193,6 +197,7 @@ class Track:
             departures={},
             arrivals={},
             stops=self.stops.copy(),
+            bound_for=None,
         )
         copy.end_at(sequence)
         return copy

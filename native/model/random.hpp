@@ -20,6 +20,7 @@ class Random {
   }
 
   int below(std::size_t bound) { return static_cast<int>(((next() >> 32) * bound) >> 32); }
+  double chance() { return static_cast<double>(next() >> 11) / (1ull << 53); }
   bool one_in(int chances) { return below(chances) == 0; }
 
   template <typename T>

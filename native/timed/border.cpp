@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "timed/configurations.hpp"
+#include "timed/rolling.hpp"
 #include "timed/search.hpp"
 
 namespace mapf {
@@ -17,10 +18,10 @@ using SweepRow = std::tuple<const Way*, double, double, double, double, bool>;
 using Stops = std::vector<std::tuple<Numbers, Seconds, double>>;
 using DriveRow = std::tuple<double, double, double, double, double, bool, bool>;
 using Itineraries = std::vector<std::tuple<Stance, Stops, DriveRow, Seconds, Seconds, Node, bool,
-                                           bool, Seconds, bool, Seconds, Seconds>>;
+                                           bool, Seconds, bool, Seconds, Seconds, Seconds>>;
 using EarlierMoves = std::vector<std::tuple<int, int, Seconds>>;
-using TimedMoves = std::vector<std::pair<int, int>>;
 using Servings = std::vector<Numbers>;
+using PlanRows = std::tuple<Numbers, Numbers, Servings>;  // who makes each move, which, and the stops
 
 constexpr int kMoveColumns = 20;
 
@@ -59,7 +60,7 @@ Roadmap read_roadmap(int places, int stances, const std::vector<const Way*>& way
                      static_cast<int>(row[10]),
                      row[11] != 0,
                      row[15],
-                     row[16],
+                     row[16] != 0,
                      known(row[17] + 1, places + 1) - 1,
                      row[18],
                      row[19] != 0});
@@ -68,12 +69,12 @@ Roadmap read_roadmap(int places, int stances, const std::vector<const Way*>& way
   return {places, stances, std::move(moves)};
 }
 
-TimedProblem read_problem(int places, int stances, const std::vector<const Way*>& ways,
-                          const Rows& rows, const Itineraries& itinerary_rows,
-                          const EarlierMoves& earlier_rows, bool lifelong) {
+TimedProblem read_problem(Roadmap& roadmap, Distances& distances, const Itineraries& itinerary_rows,
+                          const EarlierMoves& earlier_rows, const std::map<int, Seconds>& openings, bool lifelong) {
+  const int stances = roadmap.stances;
   std::vector<Itinerary> itineraries;
   for (const auto& [start, stops, drive_row, ready, still, came_from, backward, stays, due,
-                    must_leave, range, endurance] : itinerary_rows) {
+                    must_leave, range, endurance, stalled] : itinerary_rows) {
     const auto drive = from_row<Drivetrain>(drive_row);
     require(drive.speed > 0 && drive.reverse_speed > 0 && drive.pace > 0 && ready >= 0,
             "an itinerary's speed, pace or start is out of range");
@@ -89,7 +90,7 @@ TimedProblem read_problem(int places, int stances, const std::vector<const Way*>
                            due,
                            must_leave,
                            range,
-                           endurance});
+                           endurance, stalled});
     for (const auto& stop : stops) {
       require(!std::get<0>(stop).empty(), "a stop needs a stance");
       for (Stance stance : std::get<0>(stop)) known(stance, stances);
@@ -98,16 +99,25 @@ TimedProblem read_problem(int places, int stances, const std::vector<const Way*>
   }
   std::vector<EarlierMove> earlier;
   for (const auto& [agv, move, depart] : earlier_rows) {
-    earlier.push_back({known(agv, itineraries.size()), known(move, ways.size()), depart});
+    earlier.push_back({known(agv, itineraries.size()), known(move, roadmap.moves.size()), depart});
   }
-  return {read_roadmap(places, stances, ways, rows), std::move(itineraries), earlier, lifelong};
+  return {roadmap, distances, std::move(itineraries), earlier, openings, lifelong};
 }
 
-Timetable read_timetable(TimedProblem& problem, const TimedMoves& moves, const Servings& servings) {
+std::vector<std::pair<int, int>> read_moves(TimedProblem& problem, const PlanRows& plan) {
+  const auto& [agvs, moves, _] = plan;
+  require(agvs.size() == moves.size(), "sizes differ");
+  std::vector<std::pair<int, int>> pairs;
+  for (int move : moves) pairs.push_back({known(agvs[pairs.size()], problem.agvs()), move});
+  return pairs;
+}
+
+Timetable read_timetable(TimedProblem& problem, const PlanRows& plan) {
+  const Servings& servings = std::get<2>(plan);
   Timetable table;
   for (int agv = 0; agv < problem.agvs(); ++agv) table.trips.push_back({problem.start_of(agv)});
-  for (const auto& [agv, move] : moves) {
-    Trip& trip = table.trips[known(agv, problem.agvs())];
+  for (const auto& [agv, move] : read_moves(problem, plan)) {
+    Trip& trip = table.trips[agv];
     require(problem.roadmap.exits[trip.back().stance].contains(move), "the plan is not valid");
     table.moves.push_back({0, agv, static_cast<int>(trip.size())});
     trip.push_back(problem.arrival(trip.back(), problem.passage(agv, trip.back(), move)));
@@ -116,22 +126,21 @@ Timetable read_timetable(TimedProblem& problem, const TimedMoves& moves, const S
   for (int agv = 0; agv < problem.agvs(); ++agv) {
     require(servings[agv].size() <= problem.itineraries[agv].stops.size(),
             "too many stops are served");
-    std::size_t served = 0;
+    int served = 0;
     for (int at = 0; at < static_cast<int>(table.trips[agv].size()); ++at) {
       Visit& visit = table.trips[agv][at];
-      while (served < servings[agv].size() && servings[agv][served] == at) {
-        visit.serves = true, visit.dwell += problem.itineraries[agv].stops[served++].dwell;
+      for (visit.served = served; served < static_cast<int>(servings[agv].size()) && servings[agv][served] == at; ++served) {
+        problem.serve(agv, visit);
       }
-      visit.served = static_cast<int>(served);
     }
   }
   return table;
 }
 
-std::pair<TimedMoves, Servings> write_timetable(const Timetable& table) {
-  TimedMoves moves;
+PlanRows write_timetable(const Timetable& table) {
+  Numbers agvs, moves;
   for (const auto& [_, agv, at] : table.moves) {
-    moves.emplace_back(agv, table.trips[agv][at].passage.move);
+    agvs.push_back(agv), moves.push_back(table.trips[agv][at].passage.move);
   }
   Servings servings(table.trips.size());
   for (std::size_t agv = 0; agv < servings.size(); ++agv) {
@@ -139,7 +148,30 @@ std::pair<TimedMoves, Servings> write_timetable(const Timetable& table) {
       servings[agv].resize(table.trips[agv][at].served, static_cast<int>(at));
     }
   }
-  return {moves, servings};
+  return {agvs, moves, servings};
+}
+
+// Returns the plan, how many of its moves are firm, what each AGV has left, and the duration.
+auto roll(TimedProblem& problem, const PlanRows& standing, Seconds firm, int patience, std::uint64_t seed,
+          const py::object& for_tables, const py::object& limits) {
+  RollingSearch search(problem, firm, seed);
+        const auto moves = read_moves(problem, standing);
+        run_within(for_tables, [&](Budget& budget) { search.aim(budget); });
+        limits.attr("record")(for_tables.attr("work_done"));
+        {
+          py::gil_scoped_release released;
+          search.take(moves);
+        }
+        run_within(limits, [&](Budget& budget) {
+          search.extend(budget), search.improve(patience, budget);
+        });
+        py::gil_scoped_release released;
+        const Timetable table = search.result();
+        auto is_firm = [&](const TimedMove& move) { return move.depart < firm; };
+        const int count = table.moves.rend() - std::find_if(table.moves.rbegin(), table.moves.rend(), is_firm);
+        std::vector<Seconds> left;
+        for (int agv = 0; agv < problem.agvs(); ++agv) left.push_back(search.left(agv));
+        return std::tuple(write_timetable(table), count, left, search.duration());
 }
 
 }  // namespace
@@ -154,29 +186,37 @@ void define_timed(py::module_& module) {
     return py::make_tuple(clash->own.first, clash->own.last, clash->other.first, clash->other.last,
                           clash->lead.first, clash->lead.last);
   });
-  // The problem points into the list of ways.
+  // The roadmap points into the list of ways.
+  py::class_<Roadmap>(module, "Roadmap")
+      .def(py::init(&read_roadmap), py::keep_alive<1, 4>())
+      .def("is_refuge", [](Roadmap& roadmap, int stance) {
+        return roadmap.is_refuge(known(stance, roadmap.stances));
+      });
+  py::class_<Distances>(module, "Distances")
+      .def(py::init())
+      .def("begin_round", [](Distances& distances, const Roadmap& roadmap, int common) {
+        distances.begin_round(roadmap, known(common, roadmap.stances + 1));
+      }, py::call_guard<py::gil_scoped_release>());
   py::class_<TimedProblem>(module, "TimedProblem")
-      .def(py::init(&read_problem), py::keep_alive<1, 4>())
-      .def("is_refuge",
-           [](TimedProblem& problem, int stance) {
-             return problem.roadmap.is_refuge(known(stance, problem.roadmap.stances));
-           })
+      .def(py::init(&read_problem), py::keep_alive<1, 2>(), py::keep_alive<1, 3>())
       .def_readwrite("is_wary", &TimedProblem::is_wary)
       .def("explore", [](TimedProblem& problem, const py::object& limits) {
-        std::optional<std::pair<TimedMoves, Servings>> plan;
+        std::optional<PlanRows> plan;
         run_within(limits, [&](Budget& budget) {
           if (!(problem.configurations = Configurations::of(problem, budget))) return;
+          Numbers agvs, moves;
           Servings served;
-          TimedMoves moves = problem.configurations->plan(served, budget);
-          plan.emplace(std::move(moves), std::move(served));
+          for (const auto& [agv, move] : problem.configurations->plan(served, budget)) {
+            agvs.push_back(agv), moves.push_back(move);
+          }
+          plan.emplace(agvs, moves, served);
         });
         return plan;
       });
+  module.def("roll", &roll);
   py::class_<TimedSearch>(module, "TimedSearch")
-      .def(py::init([](TimedProblem& problem, const TimedMoves& moves, const Servings& servings,
-                       std::uint64_t seed) {
-             return std::make_unique<TimedSearch>(problem, read_timetable(problem, moves, servings),
-                                                  seed);
+      .def(py::init([](TimedProblem& problem, const PlanRows& first, std::uint64_t seed) {
+             return std::make_unique<TimedSearch>(problem, read_timetable(problem, first), seed);
            }),
            py::keep_alive<1, 2>())
       .def("run",

@@ -4,7 +4,7 @@
 
 namespace mapf {
 
-Holds::Holds(TimedProblem& problem) : problem_(problem) {
+Holds::Holds(TimedProblem& problem) : rests(problem.agvs(), Rest::kFirm), problem_(problem), source_(problem.agvs(), Source::kPlan) {
   for (Table* table : {&plan_, &draft_}) {
     table->sorted.resize(problem.roadmap.places), table->loose.resize(problem.roadmap.places);
   }
@@ -18,9 +18,14 @@ void Holds::clear(Table& table) {
 void Holds::add(int agv, const Trip& trip, Seconds until, Table& table) {
   for (int at = 0; at < static_cast<int>(trip.size()); ++at) {
     const Visit& visit = trip[at];
-    const Seconds from = at ? visit.passage.arrive : -kNever;
+    Seconds from = at ? visit.passage.arrive : -kNever;
     const Seconds to = at + 1 < static_cast<int>(trip.size()) ? trip[at + 1].passage.depart : until;
     if (at) table.holds.push_back({visit.passage, agv, at});
+    if (to == kNever && &table == &plan_ && problem_.horizon < kNever) {
+      const Seconds left = at ? visit.done() : problem_.could_leave(agv, visit, 1);
+      if (left > from) table.holds.push_back({Passage::standing(visit.stance, from, left), agv, 0});
+      from = left;
+    }
     if (to > from) table.holds.push_back({Passage::standing(visit.stance, from, to), agv, 0});
   }
 }
@@ -33,9 +38,12 @@ void Holds::file(Table& table, std::size_t first, Source source) {
     for (Place place : problem_.roadmap.moves[hold.passage.move].way().vicinity) {
       std::vector<Entry>& entries = (in_order ? table.sorted : table.loose)[place];
       if (entries.empty()) table.used.push_back(place);
-      const Seconds latest =
-          std::max(span.end, entries.empty() ? -kNever : entries.back().latest_end);
-      entries.push_back({span, latest, number, static_cast<short>(hold.agv), source});
+      auto at = entries.end();
+      for (; in_order && at != entries.begin() && at[-1].span.begin > span.begin; --at) {
+        at[-1].latest_end = std::max(at[-1].latest_end, span.end);
+      }
+      const Seconds latest = std::max(span.end, at == entries.begin() ? -kNever : at[-1].latest_end);
+      entries.insert(at, {span, latest, number, static_cast<short>(hold.agv), source});
     }
   }
 }
@@ -52,14 +60,31 @@ void Holds::set_plan(const std::vector<Trip>& trips) {
 
 void Holds::begin_draft(const std::vector<int>& group) {
   clear(draft_);
-  source_.assign(problem_.agvs(), Source::kPlan);
+  for (int agv : drafted_) source_[agv] = Source::kPlan;
+  drafted_ = group;
   for (int agv : group) source_[agv] = Source::kProvisional;
 }
 
 void Holds::draft(int agv, const Trip& trip, Seconds until, bool provisional) {
   const std::size_t first = draft_.holds.size();
-  add(agv, trip, until, draft_);
+  add(agv, trip, until, draft_), drafted_.push_back(agv);
   file(draft_, first, source_[agv] = provisional ? Source::kProvisional : Source::kDraft);
+}
+
+void Holds::replace(int agv, const Trip& old, const Trip& trip) {
+  auto is_own = [&](const Entry& entry) { return entry.agv == agv; };
+  for (const Visit& visit : old) {
+    for (int move : {visit.passage.move, visit.stance}) {
+      for (Place place : problem_.roadmap.moves[move].way().vicinity) {
+        for (std::vector<Entry>* entries : {&plan_.sorted[place], &plan_.loose[place]}) {
+          entries->erase(std::remove_if(entries->begin(), entries->end(), is_own), entries->end());
+        }
+      }
+    }
+  }
+  const std::size_t first = plan_.holds.size();
+  add(agv, trip, kNever, plan_);
+  file(plan_, first, Source::kPlan);
 }
 
 Span Holds::gap(int agv, Stance stance, Seconds from) {

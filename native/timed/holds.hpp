@@ -19,6 +19,9 @@ struct Hold {
   int visit;  // that the passage leads to; 0 for standing
 };
 
+// How readily an AGV leaves the end of its trip: for the next trip, or for the sake of another.
+enum class Rest : char { kNone, kStale, kIdle, kFirm };
+
 class Holds {
  public:
   explicit Holds(TimedProblem& problem);
@@ -28,6 +31,8 @@ class Holds {
   void begin_draft(const std::vector<int>& group);
   // The last stance is kept until `until`. A provisional trip counts until the AGV's final one.
   void draft(int agv, const Trip& trip, Seconds until, bool provisional);
+  // Changes one trip of the plan.
+  void replace(int agv, const Trip& old, const Trip& trip);
 
   // The first span from then on in which the AGV can keep a stance.
   Span gap(int agv, Stance stance, Seconds from);
@@ -47,10 +52,16 @@ class Holds {
       };
       auto entry = std::partition_point(planned.begin(), planned.end(), is_over);
       for (; entry != planned.end() && entry->span.begin < span.end; ++entry) offer(*entry, plan_);
-      for (const Entry& each : plan_.loose[place]) offer(each, plan_);
+      for (const Entry& each : plan_.loose[place]) {
+        if (rests[each.agv] > ignored) offer(each, plan_);
+      }
       for (const Entry& each : draft_.loose[place]) offer(each, draft_);
     }
   }
+
+  // The plan's trips hold their ends only until they could be left, if these are no firmer.
+  Rest ignored = Rest::kNone;
+  std::vector<Rest> rests;  // by AGV
 
  private:
   enum class Source : char { kPlan, kProvisional, kDraft };
@@ -75,6 +86,7 @@ class Holds {
   TimedProblem& problem_;
   Table plan_, draft_;
   std::vector<Source> source_;
+  std::vector<int> drafted_;
 };
 
 }  // namespace mapf

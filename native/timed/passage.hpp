@@ -14,22 +14,24 @@ namespace mapf {
 using Seconds = double;
 constexpr Seconds kNever = std::numeric_limits<Seconds>::infinity();
 constexpr Seconds kInstant = 1e-6;  // absorbs rounding
+constexpr Seconds kTurn = 1e-3;  // by which one departure comes after another
 constexpr double kGap = 0.2;        // metres by which a release ends short of a touch, on average
 
 struct Passage {
   int move;
-  bool stops_between_nodes;  // or else it takes all when it departs
-  bool reports_distance;     // or else it leaves all at the end
-  Range metres;
-  Seconds depart;
-  Seconds turning;
-  Seconds per_metre;
-  Seconds arrive;
-  Seconds lag;
-  Seconds report;  // from passing a point until others know
+  bool stops_between_nodes = false;  // or else it takes all when it departs
+  bool reports_distance = false;     // or else it leaves all at the end
+  bool in_turn = false;  // it only follows what has departed before it, so times give an order
+  Range metres{0, 0};
+  Seconds depart = 0;
+  Seconds turning = 0;
+  Seconds per_metre = 0;
+  Seconds arrive = 0;
+  Seconds lag = 0;
+  Seconds report = 0;  // from passing a point until others know
 
   static Passage standing(int stance, Seconds from, Seconds until) {
-    return {stance, false, false, {0, 0}, from, 0, 0, until, 0, 0};
+    return {stance, false, false, false, {0, 0}, from, 0, 0, until};
   }
 
   Seconds end() const { return arrive + lag + report; }
@@ -48,8 +50,9 @@ struct Passage {
   Seconds delay_behind(const Passage& other, const Clash& clash) const {
     const double abreast = std::min(clash.other.last, clash.own.first - clash.lead.first);
     const double last = std::max(clash.own.first, clash.other.last + clash.lead.first);
-    return std::max(other.leaves(abreast) - takes(clash.own.first),
-                    other.leaves(clash.other.last) - takes(last));
+    return std::max({other.leaves(abreast) - takes(clash.own.first),
+                     other.leaves(clash.other.last) - takes(last),
+                     in_turn && other.in_turn ? other.depart + kTurn - depart : -kNever});
   }
   bool is_ahead_of(const Passage& other, const Clash& clash) const {
     const Clash mirrored{clash.other, clash.own, {-clash.lead.last, -clash.lead.first}};

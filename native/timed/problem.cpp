@@ -1,7 +1,5 @@
 #include "timed/problem.hpp"
 
-#include <functional>
-#include <queue>
 #include <set>
 
 namespace mapf {
@@ -13,15 +11,16 @@ constexpr float kFarAway = std::numeric_limits<float>::infinity();
 
 }  // namespace
 
-TimedProblem::TimedProblem(Roadmap moves, std::vector<Itinerary> all_itineraries,
-                           const std::vector<EarlierMove>& earlier, bool for_good)
-    : roadmap(std::move(moves)),
+TimedProblem::TimedProblem(Roadmap& moves, Distances& distances, std::vector<Itinerary> all_itineraries,
+                           const std::vector<EarlierMove>& earlier, std::map<int, Seconds> openings, bool for_good)
+    : roadmap(moves),
       itineraries(std::move(all_itineraries)),
       lifelong(for_good),
-      earlier_(roadmap.places) {
-  for (Stance stance = 0; stance < roadmap.stances; ++stance) {
-    if (roadmap.moves[stance].charger) chargers_.push_back(stance);
-  }
+      distances_(distances),
+      earlier_(roadmap.places),
+      openings_(std::move(openings)),
+      to_charger_(itineraries.size()) {
+  for (const Itinerary& itinerary : itineraries) to_stop_.emplace_back(itinerary.stops.size());
   for (const auto& [agv, move, depart] : earlier) {
     Passage passage = from_time_zero(agv, move, itineraries[agv].drive.pace);
     passage.put_off(depart);
@@ -47,6 +46,7 @@ Passage TimedProblem::from_time_zero(int agv, int number, double pace) const {
   return {number,
           drive.stops_between_nodes,
           drive.reports_distance,
+          horizon < kNever,
           move.metres,
           0,
           turning,
@@ -61,7 +61,8 @@ Passage TimedProblem::passage(int agv, const Visit& from, int number, double has
   Passage passage = from_time_zero(agv, number, itineraries[agv].drive.pace / haste);
   const bool stops =
       move.turning > 0 || move.sweep.backward != from.backward || roadmap.is_ride(move);
-  passage.put_off(std::max({from.done(), stops ? from.still : -kNever, move.opens_at}));
+  const Seconds opening = move.has_gate && openings_.count(number) ? openings_[number] : -kNever;
+  passage.put_off(std::max({from.done(), stops ? from.still : -kNever, opening}));
   if (passage.depart >= earlier_end_) return passage;
   for (Place place : move.way().places) {
     for (const auto& [other, ahead] : earlier_[place]) {
@@ -80,6 +81,20 @@ Visit TimedProblem::arrival(const Visit& from, const Passage& passage) const {
           0,        from.served};
 }
 
+void TimedProblem::serve(int agv, Visit& visit) const {
+  visit.serves = true, visit.dwell += itineraries[agv].stops[visit.served++].dwell;
+}
+
+Seconds TimedProblem::could_leave(int agv, const Visit& from, double lengths) {
+  Seconds left = kNever;
+  for (int move : roadmap.exits[from.stance]) {
+    const Passage exit = passage(agv, from, move);
+    const double metres = lengths * (roadmap.moves[move].sweep.length + kGap);
+    left = std::min(left, exit.leaves(exit.metres.first + metres));
+  }
+  return left;
+}
+
 Seconds TimedProblem::seconds(int agv, int move) const {
   const Passage passage = from_time_zero(agv, move, 1);
   return passage.arrive + (roadmap.moves[move].turning > 0 ? 2 * passage.lag : 0);
@@ -89,34 +104,41 @@ Seconds TimedProblem::driving(int agv, int move) const {
   return seconds(agv, move) - from_time_zero(agv, move, 1).turning - roadmap.moves[move].ride;
 }
 
-template <typename Cost>
-void TimedProblem::fill(std::vector<float>& table, const std::vector<Stance>& ends,
-                        Cost cost) const {
-  using Entry = std::pair<float, Stance>;
-  std::priority_queue<Entry, std::vector<Entry>, std::greater<>> open;
-  for (Stance end : ends) open.push({table[end] = 0, end});
-  while (!open.empty()) {
-    const auto [left, stance] = open.top();
-    open.pop();
-    if (left > table[stance]) continue;
-    for (int move : roadmap.entries[stance]) {
-      const Stance before = roadmap.moves[move].start;
-      const auto further = static_cast<float>(left + cost(move));
-      if (further < table[before]) open.push({table[before] = further, before});
-    }
-  }
+const std::vector<float>& TimedProblem::to_stop(int agv, int stop, Budget& budget) {
+  const std::vector<float>*& table = to_stop_[agv][stop];
+  if (table) return *table;
+  const Itinerary& it = itineraries[agv];
+  const Distances::Measure measure{
+      {it.drive.speed, it.drive.reverse_speed, it.drive.acceleration, it.drive.turn_rate},
+      [&](int move) { return seconds(agv, move); }};
+  const std::vector<Stance>& ends = it.stops[stop].stances;
+  const Stance from = stop ? it.stops[stop - 1].stances[0] : it.start;
+  if ((table = distances_.find(roadmap, measure, ends, from))) return *table;
+  budget.work(6 * roadmap.moves.size());
+  table = &distances_.make(roadmap, measure, ends, budget.allocate(roadmap.stances, kFarAway));
+  return *table;
 }
 
-const std::vector<float>& TimedProblem::to_stop(int agv, int stop, Budget& budget) {
-  const Drivetrain& drive = itineraries[agv].drive;
-  const std::vector<Stance>& ends = itineraries[agv].stops[stop].stances;
-  const std::tuple key{ends, drive.speed, drive.reverse_speed, drive.acceleration, drive.turn_rate};
-  if (auto known = tables_.find(key); known != tables_.end()) return known->second;
+int TimedProblem::ideal_move(int agv, const std::vector<float>& left, Stance from, Random& random) const {
+  int best = -1;
+  Seconds least = kNever;
+  for (int move : roadmap.exits[from]) {
+    const float rest = left[roadmap.moves[move].end];
+    const Seconds total = seconds(agv, move) + rest + 1e-3 * random.chance();
+    if (rest < left[from] && total < least) least = total, best = move;
+  }
+  return best;
+}
 
-  budget.work(40 * roadmap.moves.size());
-  auto table = budget.allocate(roadmap.stances, kFarAway);
-  fill(table, ends, [&](int move) { return seconds(agv, move); });
-  return tables_[key] = std::move(table);
+Seconds TimedProblem::typical_lane() const {
+  Seconds total = 0;
+  int count = 0;
+  for (int agv = 0; agv < agvs(); ++agv) {
+    for (int move : roadmap.exits[itineraries[agv].start]) {
+      total += itineraries[agv].drive.pace * seconds(agv, move), ++count;
+    }
+  }
+  return count ? total / count : 1;
 }
 
 Seconds TimedProblem::drain(int agv, const Trip& trip) {
@@ -125,14 +147,22 @@ Seconds TimedProblem::drain(int agv, const Trip& trip) {
     if (at) total += driving(agv, trip[at].passage.move);
     if (trip[at].serves && roadmap.moves[trip[at].stance].charger) return total;
   }
-  const Drivetrain& drive = itineraries[agv].drive;
-  std::vector<float>& table = to_charger_[{drive.speed, drive.reverse_speed, drive.acceleration}];
-  if (table.empty()) {
-    table.assign(roadmap.stances, kFarAway);
-    fill(table, chargers_, [&](int move) { return driving(agv, move); });
+  return total + to_charger(agv, trip.back().stance);
+}
+
+Seconds TimedProblem::to_charger(int agv, Stance from) {
+  const Itinerary& it = itineraries[agv];
+  if (it.range == kNever) return 0;
+  const std::vector<float>*& table = to_charger_[agv];
+  if (!table) {
+    const Distances::Measure measure{{it.drive.speed, it.drive.reverse_speed, it.drive.acceleration, -1},
+                                     [&](int move) { return driving(agv, move); }};
+    table = distances_.find(roadmap, measure, roadmap.chargers, it.start);
+    if (!table) {
+      table = &distances_.make(roadmap, measure, roadmap.chargers, std::vector(roadmap.stances, kFarAway));
+    }
   }
-  const float onward = table[trip.back().stance];
-  return total + (onward < kFarAway ? onward : 0);
+  return (*table)[from] < kFarAway ? (*table)[from] : 0;
 }
 
 std::size_t TimedProblem::other_refuges(Stance rest) {
@@ -149,14 +179,14 @@ std::size_t TimedProblem::other_refuges(Stance rest) {
   return known->second = refuges.size();
 }
 
-int TimedProblem::trap(int agv, int served, Stance rest) {
+int TimedProblem::trap(int agv, int served, Stance rest, bool on_its_way) {
   const Itinerary& itinerary = itineraries[agv];
   if (itinerary.must_leave && rest == itinerary.start) return 16;
   if (lifelong && roadmap.in_lift(rest)) return 16;
   const int nuisance = !lifelong ? 0
                                  : (!configurations && other_refuges(rest)) +
                                        2 * (roadmap.moves[rest].nuisance == kOverNoStop);
-  if (itinerary.must_leave && !served) return nuisance;
+  if (on_its_way || (itinerary.must_leave && !served)) return nuisance;
   // It belongs where it started, unless its last stop can only be served elsewhere.
   auto is_astray = [&](const std::vector<int>& component) {
     auto serves_in_that_of = [&](Stance one) {

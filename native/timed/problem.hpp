@@ -3,10 +3,11 @@
 
 #include <map>
 #include <memory>
-#include <tuple>
 #include <vector>
 
 #include "model/budget.hpp"
+#include "model/random.hpp"
+#include "timed/distances.hpp"
 #include "timed/passage.hpp"
 #include "timed/roadmap.hpp"
 
@@ -42,6 +43,7 @@ struct Itinerary {
   bool must_leave;
   Seconds range;
   Seconds endurance;
+  Seconds stalled;
 };
 
 // An AGV on a stance, and how it got there.
@@ -59,6 +61,12 @@ struct Visit {
 
 using Trip = std::vector<Visit>;
 
+// How many of its visits a trip has set off for by then, with its start.
+inline std::size_t visits_before(const Trip& trip, Seconds time) {
+  auto begun = [&](const Visit& visit) { return visit.passage.depart < time; };
+  return std::partition_point(trip.begin() + 1, trip.end(), begun) - trip.begin();
+}
+
 // A move of the plan before, which goes ahead of all new ones.
 struct EarlierMove {
   int agv;
@@ -70,8 +78,10 @@ class Configurations;
 
 class TimedProblem {
  public:
-  TimedProblem(Roadmap moves, std::vector<Itinerary> all_itineraries,
-               const std::vector<EarlierMove>& earlier, bool for_good);
+  // `openings` has the soonest departures of moves that have a gate.
+  TimedProblem(Roadmap& moves, Distances& distances, std::vector<Itinerary> all_itineraries,
+               const std::vector<EarlierMove>& earlier, std::map<int, Seconds> openings,
+               bool for_good);
 
   int agvs() const { return static_cast<int>(itineraries.size()); }
   Visit start_of(int agv) const;
@@ -80,45 +90,56 @@ class TimedProblem {
   // fast.
   Passage passage(int agv, const Visit& from, int move, double haste = 1);
   Visit arrival(const Visit& from, const Passage& passage) const;
+  // The visit serves the AGV's next stop too.
+  void serve(int agv, Visit& visit) const;
+  // When the AGV could be so many of its lengths away.
+  Seconds could_leave(int agv, const Visit& from, double lengths);
 
   // Of a move, for an AGV alone and before its pace.
   Seconds seconds(int agv, int move) const;
   // From each stance to a stop, likewise.
   const std::vector<float>& to_stop(int agv, int stop, Budget& budget);
+  // The same, once it has been asked for.
+  const std::vector<float>& to_stop(int agv, int stop) const { return *to_stop_[agv][stop]; }
+  // One of the moves that such a table leads on by, or -1.
+  int ideal_move(int agv, const std::vector<float>& left, Stance from, Random& random) const;
+  Seconds typical_lane() const;
 
   // The seconds of driving up to the trip's first stop on a charger. With no such stop, the way on
   // to a charger counts.
   Seconds drain(int agv, const Trip& trip);
+  // 0 if there is none in reach, or the AGV has no need of one.
+  Seconds to_charger(int agv, Stance from);
 
   // How bad it is for an AGV to come to rest where it cannot drive back from, or could jam others.
-  int trap(int agv, int served, Stance rest);
+  // One that is still `on_its_way` need not drive back.
+  int trap(int agv, int served, Stance rest, bool on_its_way = false);
   // Whether that is no refuge, though its component has more of them than there are AGVs.
   bool risks_jam(Stance rest) { return other_refuges(rest) > itineraries.size(); }
 
-  Roadmap roadmap;
+  Roadmap& roadmap;
   const std::vector<Itinerary> itineraries;
   const bool lifelong;  // the fleet will get more goals
   // A plan then rather leaves stops unserved than jams the fleet. That is known for certain where
   // there are the configurations, and else taken to be so unless it ends on refuges.
   bool is_wary = false;
   std::shared_ptr<Configurations> configurations;
+  // If there is one, trips may end there, and AGVs depart in turn.
+  Seconds horizon = kNever;
 
  private:
   // 0 on a refuge. Or else those of its component, counted up to one more than there are AGVs.
   std::size_t other_refuges(Stance rest);
   Passage from_time_zero(int agv, int move, double pace) const;
   Seconds driving(int agv, int move) const;
-  // Fills a table that is infinite throughout with the least costs from each stance to these.
-  template <typename Cost>
-  void fill(std::vector<float>& table, const std::vector<Stance>& ends, Cost cost) const;
 
+  Distances& distances_;
+  std::vector<std::vector<const std::vector<float>*>> to_stop_;  // by AGV and stop
   std::vector<std::vector<std::pair<int, Passage>>> earlier_;  // by place, with their AGVs
+  std::map<int, Seconds> openings_;
   std::map<int, std::size_t> refuge_counts_;                   // by component
-  std::vector<Stance> chargers_;
-  std::map<std::tuple<double, double, double>, std::vector<float>> to_charger_;  // by drivetrain
+  std::vector<const std::vector<float>*> to_charger_;  // by AGV
   Seconds earlier_end_ = -kNever;
-  std::map<std::tuple<std::vector<Stance>, double, double, double, double>, std::vector<float>>
-      tables_;
 };
 
 }  // namespace mapf

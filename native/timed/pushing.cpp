@@ -19,35 +19,16 @@ constexpr int kWorstHarm = 3;  // see TimedProblem::trap()
 std::vector<Pushing::Step> Pushing::run(const std::vector<Trip>& trips, int agv, Budget& budget) {
   budget_ = &budget, pushes_left_ = kMostPushes;
   budget.work(10 * problem_.roadmap.places);
-  standing_.assign(problem_.roadmap.places, {}), claims_.assign(problem_.roadmap.places, {});
-  stances_.assign(trips.size(), -1), served_.clear(), waiting_.clear(), steps_.clear();
+  standing_ = Standing(problem_.roadmap), claims_.assign(problem_.roadmap.places, {});
+  served_.clear(), waiting_.clear(), steps_.clear();
   for (const Trip& trip : trips) {
-    put(served_.size(), trip.back().stance);
+    standing_.add(trip.back().stance);
     served_.push_back(trip.back().served);
   }
   if (!go(agv, &problem_.to_stop(agv, served_[agv], budget))) return {};
   ++served_[agv];
   steps_.push_back({agv, kServes});
   return go(agv, nullptr) ? steps_ : std::vector<Step>{};
-}
-
-void Pushing::put(int agv, Stance stance) {
-  const std::vector<Move>& moves = problem_.roadmap.moves;
-  if (stances_[agv] >= 0) {
-    for (Place place : moves[stances_[agv]].way().places) {
-      standing_[place].erase(std::find(standing_[place].begin(), standing_[place].end(), agv));
-    }
-  }
-  for (Place place : moves[stances_[agv] = stance].way().places) standing_[place].push_back(agv);
-}
-
-template <typename Take>
-void Pushing::for_blockers(int agv, int move, Take take) {
-  for (Place place : problem_.roadmap.moves[move].way().vicinity) {
-    for (int other : standing_[place]) {
-      if (other != agv && problem_.roadmap.clash(move, stances_[other])) take(other);
-    }
-  }
 }
 
 bool Pushing::is_claimed(int agv, Stance stance) {
@@ -73,7 +54,7 @@ bool Pushing::go(int agv, const Table* to_stop) {
     waiting_.pop_back();
     if (!way) break;
     if (!is_clear) continue;
-    for (int move : *way) steps_.push_back({agv, move}), put(agv, problem_.roadmap.moves[move].end);
+    for (int move : *way) steps_.push_back({agv, move}), standing_.put(agv, problem_.roadmap.moves[move].end);
     return true;
   }
   return false;
@@ -81,19 +62,19 @@ bool Pushing::go(int agv, const Table* to_stop) {
 
 bool Pushing::clear(int agv, const Way& way) {
   const std::vector<Move>& moves = problem_.roadmap.moves;
-  const Stance start = stances_[agv];
+  const Stance start = standing_[agv];
   for (int move : way) {
     for (Place place : moves[move].way().vicinity) claims_[place].push_back({agv, move});
   }
   bool is_fine = true;
   for (std::size_t at = 0; is_fine && at < way.size();) {
     int blocker = kNobody;
-    for_blockers(agv, way[at], [&](int other) { blocker = other; });
+    standing_.for_blockers(agv, way[at], [&](int other) { blocker = other; });
     if (blocker == kNobody) {
       ++at;
     } else {
       --pushes_left_;
-      is_fine = can_push(blocker) && go(blocker, nullptr) && stances_[agv] == start;
+      is_fine = can_push(blocker) && go(blocker, nullptr) && standing_[agv] == start;
     }
   }
   for (int move : way) {
@@ -109,7 +90,7 @@ std::optional<Pushing::Way> Pushing::find_way(int agv, const Table* to_stop, Sec
   std::unordered_map<Stance, int> came_by;
   Stance best = -1;
   Seconds least = kNever;
-  for (open.push({0, 0, stances_[agv], -1}); !open.empty() && std::get<0>(open.top()) < least;) {
+  for (open.push({0, 0, standing_[agv], -1}); !open.empty() && std::get<0>(open.top()) < least;) {
     const auto [_, cost, stance, last] = open.top();
     open.pop();
     if (!came_by.emplace(stance, last).second) continue;
@@ -123,7 +104,7 @@ std::optional<Pushing::Way> Pushing::find_way(int agv, const Table* to_stop, Sec
       const Stance end = roadmap.moves[move].end;
       if (came_by.count(end)) continue;
       Seconds further = cost + problem_.seconds(agv, move);
-      for_blockers(agv, move, [&](int other) { further += can_push(other) ? push : kNever; });
+      standing_.for_blockers(agv, move, [&](int other) { further += can_push(other) ? push : kNever; });
       const Seconds estimate = further + (to_stop ? (*to_stop)[end] : 0);
       if (estimate < kNever) open.push({estimate, further, end, move});
       budget_->work(120 + roadmap.take_work());

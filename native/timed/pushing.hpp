@@ -7,6 +7,7 @@
 
 #include "model/random.hpp"
 #include "timed/problem.hpp"
+#include "timed/standing.hpp"
 
 namespace mapf {
 
@@ -18,7 +19,7 @@ class Pushing {
   };
   static constexpr int kServes = -1;
 
-  Pushing(TimedProblem& problem, Random& random) : problem_(problem), random_(random) {}
+  Pushing(TimedProblem& problem, Random& random) : problem_(problem), random_(random), standing_(problem.roadmap) {}
 
   // From where the trips end. Each call tries other ways. Empty if it fails.
   std::vector<Step> run(const std::vector<Trip>& trips, int agv, Budget& budget);
@@ -34,17 +35,13 @@ class Pushing {
   std::optional<Way> find_way(int agv, const Table* to_stop, Seconds push);
   bool is_claimed(int agv, Stance stance);
   bool can_push(int agv) const;
-  void put(int agv, Stance stance);
-  template <typename Take>
-  void for_blockers(int agv, int move, Take take);
 
   TimedProblem& problem_;
   Random& random_;
   Budget* budget_ = nullptr;
   int pushes_left_ = 0;
-  std::vector<Stance> stances_;
+  Standing standing_;
   std::vector<int> served_;
-  std::vector<std::vector<int>> standing_;  // by place
   std::vector<std::vector<Step>> claims_;   // by place: the moves of those that wait to go
   std::vector<int> waiting_;                // those AGVs, each for the next
   std::vector<Step> steps_;

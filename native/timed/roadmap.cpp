@@ -62,7 +62,11 @@ Roadmap::Roadmap(int place_count, int stance_count, std::vector<Move> all_moves)
       moves_on_(moves_by_place(places, stances, moves)),
       memos_(1024),
       harmless_(stances, -1),
-      refuge_(stances, -1) {}
+      refuge_(stances, -1) {
+  for (Stance stance = 0; stance < stances; ++stance) {
+    if (moves[stance].charger) chargers.push_back(stance);
+  }
+}
 
 Roadmap::Memo& Roadmap::slot(std::uint64_t pair) {
   const std::size_t mask = memos_.size() - 1;

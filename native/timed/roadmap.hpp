@@ -24,7 +24,7 @@ struct Move {
   int nuisance;
   bool can_turn;  // on a stance
   double ride;
-  double opens_at;
+  bool has_gate;  // a door or a lift
   int lift;       // that a stance is in, or -1
   double height;  // of that stance, in seconds of riding
   bool charger;   // on a stance
@@ -52,6 +52,7 @@ class Roadmap {
   // The work done since the last call.
   std::uint64_t take_work();
 
+  const std::uint64_t serial = ++Way::count;
   const int places;
   const int stances;
   const std::vector<Move> moves;
@@ -60,6 +61,7 @@ class Roadmap {
   const Adjacency exits_if_all_open;
   const std::vector<int> component;
   const std::vector<int> component_if_all_open;
+  std::vector<Stance> chargers;
 
  private:
   struct Memo {

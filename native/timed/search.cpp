@@ -39,15 +39,6 @@ TimedSearch::TimedSearch(TimedProblem& problem, Timetable first, std::uint64_t s
     current_.cost.stopped = candidate_.stopped, current_.cost.jammed += candidate_.stuck;
   }
   best_ = current_;
-  Seconds total = 0;
-  int count = 0;
-  for (int agv = 0; agv < problem.agvs(); ++agv) {
-    const Itinerary& itinerary = problem.itineraries[agv];
-    for (int move : problem.roadmap.exits[itinerary.start]) {
-      total += itinerary.drive.pace * problem.seconds(agv, move), ++count;
-    }
-  }
-  if (count) typical_lane_ = total / count;
   problem.roadmap.take_work();  // or a small budget would be spent before the first try
 }
 
@@ -88,13 +79,13 @@ void TimedSearch::try_change(double heat, Budget& budget) {
 
   const TimedCost &now = current_.cost, &then = candidate_.cost;
   const Seconds worse = then.seconds - now.seconds;
-  const bool tolerable = std::abs(worse) > kInstant && worse < -heat * std::log(chance());
+  const bool tolerable = std::abs(worse) > kInstant && worse < -heat * std::log(random_.chance());
   if (then.faults() == now.faults() ? tolerable : then.faults() < now.faults()) adopt(budget);
 }
 
 bool TimedSearch::replan_group(int target, Budget& budget) {
   const Seconds from =
-      random_.one_in(2) ? 0 : chance() * current_.trips[target].back().passage.arrive;
+      random_.one_in(2) ? 0 : random_.chance() * current_.trips[target].back().passage.arrive;
   holds_.begin_draft({});
   choose_group(target, from, budget);
   for (int order = 1;; ++order) {
@@ -122,8 +113,7 @@ bool TimedSearch::push_through(int target, Budget& budget) {
     Trip& trip = candidate_.trips[agv];
     if (!contains(group_, agv)) group_.push_back(agv);
     if (move == Pushing::kServes) {
-      trip.back().serves = true;
-      trip.back().dwell += problem_.itineraries[agv].stops[trip.back().served++].dwell;
+      problem_.serve(agv, trip.back());
       continue;
     }
     Passage passage = problem_.passage(agv, trip.back(), move);
@@ -209,29 +199,16 @@ void TimedSearch::choose_group(int target, Seconds from, Budget& budget) {
   }
 }
 
-std::size_t TimedSearch::kept_visits(int agv, Seconds from) const {
-  const Trip& trip = current_.trips[agv];
-  auto begun = [&](const Visit& visit) { return visit.passage.depart < from; };
-  return std::partition_point(trip.begin() + 1, trip.end(), begun) - trip.begin();
-}
-
 // The way that the AGV would take alone, from where it is at that time.
 void TimedSearch::trace_ideal_way(int agv, Seconds from, Budget& budget) {
   const Itinerary& itinerary = problem_.itineraries[agv];
   Trip& way = ideal_ways_[agv];
-  way.assign(1, current_.trips[agv][kept_visits(agv, from) - 1]);
+  way.assign(1, current_.trips[agv][visits_before(current_.trips[agv], from) - 1]);
   const int stops = static_cast<int>(itinerary.stops.size());
   for (int stop = itinerary.stays ? 0 : way[0].served; stop < stops; ++stop) {
     const std::vector<float>& left = problem_.to_stop(agv, stop, budget);
     while (left[way.back().stance] > 0) {
-      const Stance here = way.back().stance;
-      int best = -1;
-      Seconds least = kNever;
-      for (int move : problem_.roadmap.exits[here]) {
-        const float rest = left[problem_.roadmap.moves[move].end];
-        const Seconds total = problem_.seconds(agv, move) + rest + 1e-3 * chance();
-        if (rest < left[here] && total < least) least = total, best = move;
-      }
+      const int best = problem_.ideal_move(agv, left, way.back().stance, random_);
       if (best < 0) return;
       way.push_back(problem_.arrival(way.back(), problem_.passage(agv, way.back(), best)));
     }
@@ -250,12 +227,12 @@ void TimedSearch::find_hinderers(int agv, Seconds from, std::vector<int>& moving
       (hold.passage.arrive == kNever ? parked : moving).push_back(hold.agv);
     });
   };
-  const Seconds slack = 3 * typical_lane_ * chance();
+  const Seconds slack = 3 * typical_lane_ * random_.chance();
   for (const Visit& visit : ideal_ways_[agv]) {
     look(visit.passage.move, {std::max(from, visit.passage.depart), visit.done() + slack});
   }
   const Trip& trip = current_.trips[agv];
-  for (std::size_t at = kept_visits(agv, from); at < trip.size(); ++at) {
+  for (std::size_t at = visits_before(current_.trips[agv], from); at < trip.size(); ++at) {
     const Passage& passage = trip[at].passage;
     const bool waits =
         passage.depart > std::max(trip[at - 1].done(), trip[at - 1].still) + kInstant;
@@ -273,16 +250,10 @@ void TimedSearch::lift_group(Seconds from) {
   holds_.begin_draft(group_);
   for (int agv : group_) {
     Trip& trip = candidate_.trips[agv];
-    trip.assign(current_.trips[agv].begin(), current_.trips[agv].begin() + kept_visits(agv, from));
+    trip.assign(current_.trips[agv].begin(), current_.trips[agv].begin() + visits_before(current_.trips[agv], from));
     Visit& last = trip.back();
     if (problem_.itineraries[agv].stays) last.served = 0, last.serves = false, last.dwell = 0;
-    Seconds left = kNever;
-    for (int move : problem_.roadmap.exits[last.stance]) {
-      const Passage exit = problem_.passage(agv, last, move);
-      const Sweep& body = problem_.roadmap.moves[move].sweep;
-      left = std::min(left, exit.leaves(exit.metres.first + 2 * body.length + 2 * kGap));
-    }
-    holds_.draft(agv, trip, polite ? kNever : left, true);
+    holds_.draft(agv, trip, polite ? kNever : problem_.could_leave(agv, last, 2), true);
   }
 }
 
@@ -309,16 +280,16 @@ int TimedSearch::replan(int target, Seconds from, Budget& budget) {
     const int served = current_.trips[agv].back().served;
     TripRequest request{agv, served, 0, 1, kNever};
     if (agv == target && served < stops) request.stops = random_.one_in(2) ? stops : served + 1;
-    if (hasty) request.haste = std::pow(kMostHaste, chance() * chance());
+    if (hasty) request.haste = std::pow(kMostHaste, random_.chance() * random_.chance());
     if (hasty && turn + 1 < group_.size() && random_.one_in(3)) {
       // A late start lets those that are planned after it get out of its way.
       request.depart =
-          candidate_.trips[agv].back().passage.arrive + 8 * typical_lane_ * chance() * chance();
+          candidate_.trips[agv].back().passage.arrive + 8 * typical_lane_ * random_.chance() * random_.chance();
     }
     if (!current_.cost.unserved && !lacking) {
       request.deadline = 1.1 * current_.duration + 4 * typical_lane_;
     }
-    request.greed = kMostGreed * chance();
+    request.greed = kMostGreed * random_.chance();
     if (!random_.one_in(10)) request.patience = 200 + 3 * typical_search_;
     std::vector<int> shunned;
     if (at_random) {

@@ -32,7 +32,6 @@ class TimedSearch {
   bool is_left_out(int agv) const;  // it lacks even its first stop
   int choose_target();
   void choose_group(int target, Seconds from, Budget& budget);
-  std::size_t kept_visits(int agv, Seconds from) const;
   void trace_ideal_way(int agv, Seconds from, Budget& budget);
   void find_hinderers(int agv, Seconds from, std::vector<int>& moving, std::vector<int>& parked);
   void lift_group(Seconds from);
@@ -41,7 +40,6 @@ class TimedSearch {
   void merge_moves();
   void take_current();
   void adopt(Budget& budget);
-  double chance() { return static_cast<double>(random_.next() >> 11) / (1ull << 53); }
 
   TimedProblem& problem_;
   Random random_;
@@ -51,7 +49,7 @@ class TimedSearch {
   Ordering ordering_;
   Timetable current_, candidate_, best_;
   std::vector<TimedMove> departures_;  // the current moves, sorted
-  Seconds typical_lane_ = 1;
+  const Seconds typical_lane_ = problem_.typical_lane();
   double typical_search_ = 1e4;  // the moves tried for a trip that is found
   std::uint64_t tries_ = 0;
   int fruitless_ = 0;

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "timed/configurations.hpp"
+#include "timed/standing.hpp"
 
 namespace mapf {
 namespace {
@@ -124,27 +125,11 @@ void Timetable::price(TimedProblem& problem, Seconds driving, int misuses) {
 }
 
 bool Timetable::is_valid(TimedProblem& problem) const {
-  Roadmap& roadmap = problem.roadmap;
-  std::vector<Stance> stances;
-  std::vector<std::vector<int>> standing(roadmap.places);
-  auto put = [&](int agv) {
-    for (Place place : roadmap.moves[stances[agv]].way().places) standing[place].push_back(agv);
-  };
-  for (const Trip& trip : trips) stances.push_back(trip[0].stance), put(stances.size() - 1);
-  for (const auto& [_, agv, at] : moves) {
-    for (Place place : roadmap.moves[stances[agv]].way().places) {
-      standing[place].erase(std::find(standing[place].begin(), standing[place].end(), agv));
-    }
-    const Visit& visit = trips[agv][at];
-    for (Place place : roadmap.moves[visit.passage.move].way().vicinity) {
-      for (int other : standing[place]) {
-        if (roadmap.clash(visit.passage.move, stances[other])) return false;
-      }
-    }
-    stances[agv] = visit.stance;
-    put(agv);
-  }
-  return true;
+  Standing standing(problem.roadmap);
+  for (const Trip& trip : trips) standing.add(trip[0].stance);
+  return std::all_of(moves.begin(), moves.end(), [&](const TimedMove& move) {
+    return standing.drive(move.agv, trips[move.agv][move.visit].passage.move);
+  });
 }
 
 }  // namespace mapf

@@ -1,5 +1,8 @@
 // The earliest trip of one AGV through its stops, among the holds of the others: safe-interval
 // path planning (Phillips and Likhachev, 2011) with a layer for each stop.
+//
+// Where the problem has a horizon, a trip may end there. Its cost is then the time at which it
+// would serve the last stop if it went on alone, with tolls for detours and for a bad rest.
 #pragma once
 
 #include <vector>
@@ -17,10 +20,12 @@ struct TripRequest {
   double haste;
   Seconds deadline;
   // Above 0, the way after the next stop is taken to be longer by this share, as traffic makes it.
-  // The search then seldom goes back behind a stop that it has served.
+  // The search then seldom goes back behind a stop that it has served. With a horizon, all of
+  // the way is.
   double greed = 0;
   // It gives up after so many moves, as to prove that there is no way would cost the most.
   std::uint64_t patience = -1;
+  std::uint64_t salt = 0;  // picks among equal ways
 };
 
 class TripSearch {
@@ -33,12 +38,17 @@ class TripSearch {
               Budget& budget);
   std::uint64_t moves_tried() const { return moves_tried_; }
 
+  // With a horizon, and once the problem has the tables for these stops.
+  Seconds cost(const TripRequest& request, const Trip& trip);
+  Seconds ideal_cost(const TripRequest& request);
+
  private:
   struct State {
     Visit visit;
     Seconds until;  // the end of its gap
     int parent;
     int sibling;  // the one before it with this stance and these stops served
+    Seconds toll;  // with a horizon. After the last stop, it includes the time of that.
   };
   // To go on from a state by a move, and arrive no sooner than `time`. Most never come to be tried.
   struct Entry {
@@ -54,8 +64,14 @@ class TripSearch {
     int last = -1;
   };
 
-  void prepare(Budget& budget);
-  void reach(const Visit& visit, Seconds until, int parent);
+  bool rolls() const { return problem_.horizon < kNever; }
+  void aim(const TripRequest& request);
+  Seconds left(int served, Stance from) const;
+  Seconds toll(int served, int move) const;
+  Seconds toll(const Trip& trip) const;
+  Seconds rest_cost(const Visit& visit, double greed);
+  void prepare();
+  void reach(const Visit& visit, Seconds until, int parent, Seconds tolls);
   void offer(int from, int move, Seconds arrive);
   void drive(const Entry& entry);
   void append(int last, Trip& trip) const;
@@ -69,6 +85,7 @@ class TripSearch {
   Seconds not_before_ = 0;
   int rest_ = -1;
   int least_harm_ = 0;
+  Seconds least_cost_ = 0;
   std::vector<const float*> to_stop_;
   std::vector<Seconds> after_arrival_;  // at each stop, until the last is served
   std::vector<Siblings> siblings_;

@@ -80,6 +80,9 @@ class Settings(Parameters):
     peripheral_timeout: float = parameter(
         TrafficSettings.peripheral_timeout, "Seconds that a door or lift may be late.", POSITIVE
     )
+    rolling_fleet: int = parameter(
+        TrafficSettings.rolling_fleet, "So many AGVs get a rolling horizon.", POSITIVE
+    )
     phases: tuple[str, ...] = parameter((), "The phases of assignment; empty: the usual ones.")
     path_spacing: float = parameter(0.1, "The most metres between the poses of a path.", POSITIVE)
     store_file: str = parameter("", "What outlasts the planner; empty: under ROS_HOME; or none.")

@@ -1,18 +1,18 @@
-"""A problem in seconds as the compiled search takes it, with a number for each move."""
+"""Problems in seconds as the compiled searches take them, with a number for each move."""
 
-import math
+from itertools import count, repeat
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mapf_local_ros import _native
-from mapf_local_ros.model.motion import Body, Move, Stretch
+from mapf_local_ros.model.motion import Body, Move, Stance, Stretch
 from mapf_local_ros.model.roadmap import Roadmap
 from mapf_local_ros.model.stances import StanceGraph
 from mapf_local_ros.model.timed import Itinerary, TimedPlan, TimedProblem, opens_at
 
-START, END, USABLE, OPENS_AT, COLUMNS = 12, 13, 14, 16, 20  # of a move's row
+START, END, USABLE, HAS_GATE, COLUMNS = 12, 13, 14, 16, 20  # of a move's row
 URGENCY = 20.0  # times that of the next lower priority, for as many as URGENT_RANKS
 URGENT_RANKS = 4
 
@@ -26,116 +26,131 @@ class Numbering:
     """
 
     def __init__(self, problem: TimedProblem) -> None:
-        self.agvs = list(problem.itineraries)
-        self._problem, roadmap, barriers = problem, problem.roadmap, problem.barriers
+        roadmap, barriers = problem.roadmap, problem.barriers
+        self._barriers = barriers
         self._moves: list[Move] = []
         self._rows: list[NDArray[np.float64]] = [np.empty((0, COLUMNS))]
-        self._offsets: dict[tuple[Body, bool], int] = {}  # of a table's stances, and of its moves
-        self._others: dict[Stretch, int] = {}  # which no table has
+        self._numbers: dict[Move, int] = {}
+        self._begun: dict[Stretch, tuple[int, int]] = {}  # as a stance, and the rest as a move
+        self._odd: dict[tuple[Body, str], list[Stance]] = {}  # which no table has, by node
         starts = [each.start for each in problem.itineraries.values()]
         begun = [start for start in starts if start.move is not start.move.start]
-        graphs = [*dict.fromkeys(roadmap.graph(start.move.body) for start in starts)]
-        self._outside = {
-            graph.body: graph.explore(
+        self.graphs = [*map(roadmap.graph, dict.fromkeys(start.move.body for start in starts))]
+        outside = [
+            graph.explore(
                 (start.move.end for start in starts if start.move.body == graph.body),
                 graph.table.numbers,
             )
-            for graph in graphs
-        }
+            for graph in self.graphs
+        ]
 
-        for graph in graphs:
-            self._add_table(graph, of_moves=False)
-        for spot in (*(each.whole for odd, _ in self._outside.values() for each in odd), *begun):
-            self._add(spot, len(self._moves), len(self._moves), True)
-        self._stances = len(self._moves)
-        for graph in graphs:
-            self._add_table(graph, of_moves=True)
-        for move in (move for _, moves in self._outside.values() for move in moves):
-            self._add(
-                move.whole, self.number(move.start), self.number(move.end), barriers.allows(move)
-            )
-        for spot in begun:
+        firsts = [self._add_table(graph, None) for graph in self.graphs]
+        self.common_stances = len(self._moves)
+        """So many have the same numbers in each numbering of the same graphs."""
+        for stance in (each for stances, _ in outside for each in stances):
+            self._odd.setdefault((stance.body, stance.source), []).append(stance)
+            self._numbers[stance] = self._add(stance.whole, len(self._moves), len(self._moves))
+        spots = [self._add(spot, len(self._moves), len(self._moves)) for spot in begun]
+        stances, numbers = len(self._moves), self._numbers
+        for graph, first in zip(self.graphs, firsts, strict=True):
+            self._add_table(graph, first)
+        for move in (move for _, moves in outside for move in moves):
+            ends = numbers[move.start], numbers[move.end]
+            numbers[move] = self._add(move.whole, *ends, barriers.allows(move))
+        for spot, number in zip(begun, spots, strict=True):
             is_free = not barriers.blockers(spot.rest)
-            self._add(spot.rest, self._others[spot], self.number(spot.move.end), is_free)
+            self._begun[spot] = number, self._add(spot.rest, number, numbers[spot.move.end], is_free)
         for _, move, _ in problem.earlier:
-            if (
-                move.whole not in self._others
-                and move not in roadmap.graph(move.body).table.numbers
-            ):
-                self._add(move.whole, 0, 0, False)
+            if move not in numbers:
+                numbers[move] = self._add(move.whole, 0, 0, False)
 
-    def native(self) -> _native.TimedProblem:
-        problem, numbers = self._problem, {agv: at for at, agv in enumerate(self.agvs)}
+        rows, self._rows = np.concatenate(self._rows), []
+        self._gated = np.flatnonzero(rows[:, HAS_GATE]).tolist()
+        ways = [move.way.native for move in self._moves]
+        self.native = _native.Roadmap(len(roadmap.numbers), stances, ways, rows)
+
+    def fits(self, problem: TimedProblem) -> bool:
+        """Whether it has all that another problem needs."""
+        starts = (each.start for each in problem.itineraries.values())
+        return (
+            problem.barriers.is_like(self._barriers)
+            and all(self._start(start) is not None for start in starts)
+            and all(move in self._numbers for _, move, _ in problem.earlier)
+        )
+
+    def problem(self, problem: TimedProblem, distances: _native.Distances) -> _native.TimedProblem:
+        agvs = dict(zip(problem.itineraries, count()))
         stops = (stop for each in problem.itineraries.values() for stop in each.stops)
         ranks = {each: rank for rank, each in enumerate(sorted({stop.priority for stop in stops}))}
         step = URGENCY ** min(1.0, URGENT_RANKS / max(1, len(ranks) - 1))
         urgencies = {priority: step**rank - 1 for priority, rank in ranks.items()}
-        rows = np.concatenate(self._rows)
-        for number in np.flatnonzero(rows[:, OPENS_AT] == 0).tolist():
-            rows[number, OPENS_AT] = opens_at(
-                problem.openings, problem.roadmap, self._moves[number]
-            )
+        roadmap, openings = problem.roadmap, problem.openings
         return _native.TimedProblem(
-            len(problem.roadmap.numbers),
-            self._stances,
-            [move.way.native for move in self._moves],
-            rows,
+            self.native,
+            distances,
             [self._itinerary(each, urgencies) for each in problem.itineraries.values()],
-            [(numbers[agv], self.number(move), time) for agv, move, time in problem.earlier],
+            [(agvs[agv], self._numbers[move], time) for agv, move, time in problem.earlier],
+            {number: opens_at(openings, roadmap, self._moves[number]) for number in self._gated},
             problem.lifelong,
         )
 
-    def write(self, plan: TimedPlan) -> "_native.TimedPlan":
-        numbers = {agv: at for at, agv in enumerate(self.agvs)}
-        starts = ((agv, each.start) for agv, each in self._problem.itineraries.items())
-        rests = {agv: self._others[at.rest] for agv, at in starts if at.move is not at.move.start}
-        moves = [
-            (numbers[agv], rests.pop(agv, 0) or self.number(move)) for agv, move in plan.steps()
-        ]
-        return moves, [plan.served.get(agv, ()) for agv in self.agvs]
+    def write(self, problem: TimedProblem, plan: TimedPlan) -> "_native.TimedPlan":
+        """A move that it does not know gets the number -1."""
+        agvs = dict(zip(problem.itineraries, count()))
+        moves = [*map(self._numbers.get, plan.moves, repeat(-1))]
+        for agv, each in problem.itineraries.items() if self._begun else ():
+            if each.start in self._begun and agv in plan.agvs:
+                moves[plan.agvs.index(agv)] = self._begun[each.start][1]
+        served = [plan.served.get(agv, ()) for agv in agvs]
+        return [*map(agvs.__getitem__, plan.agvs)], moves, served
 
-    def read(self, plan: "_native.TimedPlan") -> TimedPlan:
-        moves, served = plan
+    def read(self, problem: TimedProblem, plan: "_native.TimedPlan") -> TimedPlan:
+        (agvs, moves, served), names = plan, [*problem.itineraries]
         return TimedPlan(
-            tuple(self.agvs[agv] for agv, _ in moves),
-            tuple(self._moves[move] for _, move in moves),
-            dict(zip(self.agvs, served, strict=True)),
+            tuple(map(names.__getitem__, agvs)),
+            tuple(map(self._moves.__getitem__, moves)),
+            dict(zip(names, served, strict=True)),
         )
 
-    def number(self, move: Move) -> int:
-        number = self._problem.roadmap.graph(move.body).table.numbers.get(move)
-        if number is None:
-            return self._others[move.whole]
-        return self._offsets[move.body, move is not move.start] + number
+    def _start(self, spot: Stretch) -> int | None:
+        if spot.move is spot.move.start:
+            return self._numbers.get(spot.move)
+        return self._begun[spot][0] if spot in self._begun else None
 
-    def _add_table(self, graph: StanceGraph, of_moves: bool) -> None:
-        table, count = graph.table, len(graph.table.stances)
-        self._offsets[graph.body, of_moves] = len(self._moves)
-        self._moves += table.moves if of_moves else table.stances
-        rows = _table_rows(self._problem.roadmap, graph)
-        self._rows.append(rows := (rows[count:] if of_moves else rows[:count]).copy())
-        rows[:, [START, END]] += self._offsets[graph.body, False]
-        if of_moves:
-            rows[[table.numbers[move] for move in self._problem.barriers.barred(graph)], USABLE] = 0
+    def _add_table(self, graph: StanceGraph, first_stance: int | None) -> int:
+        """Its stances, or else its moves. Returns the number of the first."""
+        table, first = graph.table, len(self._moves)
+        rows = _table_rows(self._barriers.roadmap, graph)
+        if first_stance is None:
+            items, rows = table.stances, rows[: len(table.stances)].copy()
+        else:
+            items, rows = table.moves, rows[len(table.stances) :].copy()
+            rows[[table.numbers[move] for move in self._barriers.barred(graph)], USABLE] = 0
+        rows[:, [START, END]] += first if first_stance is None else first_stance
+        self._numbers.update(zip(items, count(first)))
+        self._moves += items
+        self._rows.append(rows)
+        return first
 
-    def _add(self, stretch: Stretch, start: int, end: int, usable: bool) -> None:
-        self._others[stretch] = len(self._moves)
+    def _add(self, stretch: Stretch, start: int, end: int, usable: bool = True) -> int:
         self._moves.append(stretch.move)
-        self._rows.append(np.array([_row(self._problem.roadmap, stretch, start, end, usable)]))
+        self._rows.append(np.array([_row(self._barriers.roadmap, stretch, start, end, usable)]))
+        return len(self._moves) - 1
 
     def _itinerary(self, it: Itinerary, urgencies: dict[int, float]) -> "_native.Itinerary":
-        graph, stops = self._problem.roadmap.graph(it.start.move.body), []
-        odd, _ = self._outside[graph.body]
+        roadmap, stops = self._barriers.roadmap, []
+        graph = roadmap.graph(it.start.move.body)
         for nodes, dwell, priority in it.stops:
-            known = (each for node in nodes for each in graph.table.stances_on.get(node, ()))
-            stances = [self.number(each) for each in (*known, *odd) if graph.serves(each, nodes)]
-            stops.append((stances, dwell, urgencies[priority]))
-        start = self._others[it.start] if it.start in self._others else self.number(it.start.move)
-        behind = self._problem.roadmap.numbers.get(it.came_by.source, -1) if it.came_by else -1
+            stances = [each for node in nodes for each in graph.table.stances_on.get(node, ())]
+            if self._odd:
+                stances += (each for node in nodes for each in self._odd.get((graph.body, node), ()))
+            numbers = [self._numbers[each] for each in stances if graph.serves(each, nodes)]
+            stops.append((numbers, dwell, urgencies[priority]))
+        behind = roadmap.numbers.get(it.came_by.source, -1) if it.came_by else -1
         backward = bool(it.came_by and it.came_by.backward)
         times = it.ready, max(it.ready, it.still)
-        duties = it.stays, it.due, it.must_leave, it.range, it.endurance
-        return start, stops, it.drive, *times, behind, backward, *duties
+        duties = it.stays, it.due, it.must_leave, it.range, it.endurance, it.stalled
+        return self._start(it.start) or 0, stops, it.drive, *times, behind, backward, *duties
 
 
 def _table_rows(roadmap: Roadmap, graph: StanceGraph) -> NDArray[np.float64]:
@@ -159,7 +174,7 @@ def _row(
     nuisance = roadmap.nuisance(stretch) if move is move.start else 0
     can_turn = move is move.start and roadmap.graph(move.body).can_turn(move.source)
     driving = length, move.way.speed_limit, turning
-    gates = move.way.ride, 0.0 if is_whole and (move.way.doors or move.way.cabins) else -math.inf
+    gates = move.way.ride, is_whole and bool(move.way.doors or move.way.cabins)
     links = nuisance, can_turn, start, end, usable
     return *move.sweep[1:], first, last, *driving, *links, *gates, *_amenities(roadmap, move)
 

@@ -32,8 +32,8 @@ def shorten_timed(
     For a small fleet that could jam, one more plan comes from a search of all its configurations.
     """
     numbering = Numbering(problem)
-    native = numbering.native()
-    firsts = [*map(numbering.write, plans)]
+    native = numbering.problem(problem, _native.Distances())
+    firsts = [numbering.write(problem, plan) for plan in plans]
     native.is_wary = problem.lifelong and patience > 0
     if problem.lifelong and _can_jam(problem):
         part = budget.share(
@@ -41,7 +41,7 @@ def shorten_timed(
         )
         firsts += filter(None, [native.explore(part)])
         budget.record(part.work_done)
-    searches = [_native.TimedSearch(native, *first, seed) for first in firsts]
+    searches = [_native.TimedSearch(native, first, seed) for first in firsts]
     *faults, first_cost = searches[0].cost
     tries = patience * len(problem.itineraries)
     heat, seconds, work = FIRST_HEAT, budget.seconds_left, budget.work_left
@@ -58,7 +58,7 @@ def shorten_timed(
     stop = budget.interrupted or Stop.LOCAL_OPTIMUM
     *left, cost = best.cost
     gain = 1.0 if left < faults else 1 - cost / first_cost if first_cost else 0.0
-    return Timed(numbering.read(best.plan()), best.duration, stop, gain)
+    return Timed(numbering.read(problem, best.plan()), best.duration, stop, gain)
 
 
 def _can_jam(problem: TimedProblem) -> bool:

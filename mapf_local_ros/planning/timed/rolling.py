@@ -1,0 +1,61 @@
+"""Plans for a large fleet on a rolling horizon, round after round."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from mapf_local_ros import _native
+from mapf_local_ros.model.budget import Budget, Stop
+from mapf_local_ros.model.timed import TimedPlan, TimedProblem
+from mapf_local_ros.planning.timed.numbering import Numbering
+
+TABLE_SHARE = 0.7  # of a round's budget, at most, for the distances to new stops
+
+
+class Rolled(NamedTuple):
+    plan: TimedPlan
+    """The firm part, which is to be driven."""
+    outlook: TimedPlan
+    """The moves that follow it up to the horizon, for the next round to begin with."""
+    left: Mapping[str, float]
+    """The seconds of each AGV to its first stop, were it alone. Infinite if it is left out."""
+    duration: float
+    stopped_by: Stop
+
+
+class RollingPlanner:
+    """Keeps what is slow to make from one round to the next. For one thread at a time."""
+
+    def __init__(self) -> None:
+        self._numbering: Numbering | None = None
+        self._distances = _native.Distances()
+
+    def roll(
+        self,
+        problem: TimedProblem,
+        standing: TimedPlan,
+        firm: float,
+        budget: Budget,
+        patience: int,
+        seed: int,
+    ) -> Rolled:
+        """Goes on from those of the standing moves that are still valid. `firm` is in seconds."""
+        numbering = self._numbering
+        if not numbering or not numbering.fits(problem):
+            old, numbering = numbering, Numbering(problem)
+            if old and old.graphs != numbering.graphs:
+                self._distances = _native.Distances()
+            self._numbering = numbering
+        self._distances.begin_round(numbering.native, numbering.common_stances)
+        native = numbering.problem(problem, self._distances)
+        share = budget.share(TABLE_SHARE * budget.work_left, TABLE_SHARE * budget.seconds_left)
+        moves, count, left, duration = _native.roll(
+            native, numbering.write(problem, standing), firm, patience, seed, share, budget
+        )
+        plan = numbering.read(problem, moves)
+        return Rolled(
+            plan.until(count),
+            TimedPlan(plan.agvs[count:], plan.moves[count:]),
+            dict(zip(problem.itineraries, left, strict=True)),
+            duration,
+            budget.interrupted or Stop.LOCAL_OPTIMUM,
+        )

@@ -1,0 +1,67 @@
+// One round of planning on a rolling horizon: it takes the standing plan, extends each trip to the
+// horizon, and repairs those that lose time. A change costs only the trips that it touches.
+//
+// The plan is valid after each change, and every trip ends where its AGV could rest for good.
+#pragma once
+
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+#include "model/random.hpp"
+#include "timed/timetable.hpp"
+#include "timed/trip_search.hpp"
+
+namespace mapf {
+
+class RollingSearch {
+ public:
+  // The horizon lies some way beyond `firm`, the seconds of the plan that will be driven.
+  RollingSearch(TimedProblem& problem, Seconds firm, std::uint64_t seed);
+
+  // Gets the tables for the stops within the horizon. An AGV that is left without waits a round.
+  void aim(Budget& budget);
+  // Takes those of the moves, in their order, that can still be made. Call it after aim().
+  void take(const std::vector<std::pair<int, int>>& moves);
+  void extend(Budget& budget);
+  // Until no AGV that loses time has gained anything in `patience` tries.
+  void improve(int patience, Budget& budget);
+
+  Timetable result();
+  // From its start to its first stop, if it were alone. kNever if this search cannot get it there.
+  Seconds left(int agv) const;
+  // When the last of the stops within the horizon, or just beyond it, will be served.
+  Seconds duration() const;
+
+ private:
+  struct Agv {
+    int stops = 0;  // that it is planned for
+    Seconds left = 0;
+    bool is_pinned = false;  // its way to the first stop must stay as it is
+    double weight = 1;
+    Seconds ideal = 0;
+    Seconds cost = 0;
+    Seconds loss() const { return weight * (cost - ideal); }
+  };
+
+  void aim(int agv, Budget& budget);
+  void serve(int agv);
+  void settle();
+  void rescue(Budget& budget);
+  void price(int agv, Seconds cost, Rest rest);
+  TripRequest request(int agv) const;
+  std::vector<int> hinderers(int agv, Seconds from);
+  bool attempt(std::vector<int> group, Seconds from, Rest pushed, Budget& budget);
+  void cut(int agv, Seconds from);
+
+  TimedProblem& problem_;
+  Random random_;
+  Holds holds_;
+  TripSearch search_;
+  Timetable table_;  // its moves are only up to date after settle()
+  std::vector<Trip> drafts_;
+  std::vector<Agv> agvs_;
+  std::vector<int> turns_;  // the AGVs, in the order in which they are seen to
+};
+
+}  // namespace mapf
