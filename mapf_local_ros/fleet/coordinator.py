@@ -277,7 +277,7 @@ class Coordinator:
         self._control.replanner.accept(request, graph, refusal, now)
         if gain is not None:
             self._control.replanner.improve_later(gain, now)
-        self._control.begin_anew()
+        self._control.begin_anew(has_forecast=bool(request.round))
         return True
 
     def postpone(self, request: PlanRequest, cause: str) -> None:

@@ -224,7 +224,7 @@ class Dispatch:
             self.end(job, Status.FAILED, cause)
         elif plant.has_load_rules and job is not self.book.queue(goal.agv)[0]:
             pass  # its load will only be known then
-        elif track and track.node in plant.index:
+        elif track and track.node in plant.index and track.bound_for is not goal:
             reach, nodes = scheduler.site.reach(track.stance.body), plant.nodes_named(goal.node)
             if not any(
                 reach.serving([track.stance_at(at)], nodes) for at in (track.reached, track.granted)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from copy import copy
 from itertools import count, islice, takewhile
 
 from mapf_local_ros.fleet.dispatch import RETRY_SECONDS, Dispatch, goals_ahead
@@ -154,7 +153,7 @@ class Replanner:
         is_current = request.changes == scheduler.changes
         scheduler.needs_pruning = not is_current
         for agv, track in scheduler.tracks.items():
-            self._spent.append(copy(track))
+            self._spent.append((track.legs, track.ranks, track.after, track.starts, track.halts, track.departures, track.arrivals))
             if not (entry := request.entries.get(agv)) or track.legs is not entry.legs:
                 track.end_at(track.released)
                 continue
@@ -199,6 +198,8 @@ class Replanner:
 
     def note_delays(self, now: float) -> None:
         """After each forecast."""
+        if self.is_rolling:
+            return  # each round takes them into account
         if self._ends is None:
             tracks = (
                 each for each in self._scheduler.tracks.values() if each.needed > each.reached

@@ -15,6 +15,7 @@ from mapf_local_ros.fleet.supervision import Supervision
 from mapf_local_ros.fleet.tracking import Tracking
 from mapf_local_ros.traffic.forecast import forecast
 from mapf_local_ros.traffic.scheduler import Scheduler
+from mapf_local_ros.traffic.settings import ROUND_SECONDS
 
 FORECAST_SECONDS = 1.0  # from the end of one to the start of the next
 GATE_SECONDS = 0.1  # between two looks at the doors and lifts
@@ -54,7 +55,6 @@ class TrafficControl:
         self._gates_at = -math.inf
         self._assigning: Iterator[None] | None = None
         self._changes = -1  # those that the goals have been told of
-        self._to_release: dict[str, None] = {}
         self._pruning: Iterator[None] | None = None
         self._forecasting: Iterator[None] | None = None
         self._forecast_at = -math.inf
@@ -70,7 +70,7 @@ class TrafficControl:
             self._gates_at = now
             scheduler.update_gates(now)
         agvs = self._supervision.review(now)
-        self._to_release.update(dict.fromkeys(agvs))
+        scheduler.releases.wake(agvs)
         if scheduler.update_obstacles():
             dispatch.review_all()
         if self._changes != scheduler.changes:
@@ -102,18 +102,21 @@ class TrafficControl:
             self._asking = None
 
     def forecast(self, now: float, has_time: HasTime) -> None:
-        if not self._forecasting and now >= self._forecast_at + FORECAST_SECONDS:
+        # On a rolling horizon, each request makes one.
+        pause = 2 * ROUND_SECONDS if self.replanner.is_rolling else FORECAST_SECONDS
+        if not self._forecasting and now >= self._forecast_at + pause:
             self._forecasting = self._forecast(now)
         if self._forecasting and _run(self._forecasting, has_time):
             self._forecasting, self._forecast_at = None, now
 
-    def begin_anew(self) -> None:
+    def begin_anew(self, has_forecast: bool = False) -> None:
         """After a plan or a layout was taken, the passes over the old one are of no use."""
-        self._pruning, self._forecasting, self._forecast_at = None, None, -math.inf
+        self._pruning = self._forecasting = None
+        self._forecast_at = self.now if has_forecast else -math.inf
         self._look_at_all()
 
     def release(self, now: float) -> None:
-        agvs, self._to_release = self._to_release, {}
+        agvs = [*self.scheduler.releases.take(now)]
         for agv in () if self.scheduler.obstacles.lost else agvs:
             vehicle, cut = self.tracking.vehicles.get(agv), self.replanner.cut(agv)
             if not vehicle or not (route := vehicle.route) or vehicle.action or vehicle.is_acting:

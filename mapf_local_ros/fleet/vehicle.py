@@ -2,7 +2,8 @@
 
 import math
 from collections import deque
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from operator import attrgetter
 from typing import NamedTuple
 
 from mapf_local_ros.fleet.memory import BegunAction
@@ -24,6 +25,8 @@ CREEP = 0.02  # metres
 RESERVE = 0.1  # of a battery, that an AGV should have left when it gets to a charger
 LONGEST_MESSAGE = 200  # characters that are kept of what a vehicle says
 TRAIL = 3  # nodes behind it, on which a pose is taken for a late message
+_MOTION = {"node", "waypoint", "position", "heading", "distance", "ahead", "stops_at", "stamp", "charge"}
+all_but_motion = attrgetter(*(each.name for each in fields(AgvState) if each.name not in _MOTION))
 
 
 class Recall(NamedTuple):
@@ -121,6 +124,8 @@ class Vehicle:
         self.loaded = False
         self.senses_load: bool | None = None
         self.charge: float | None = None
+        self.routine: tuple[Layout, tuple[object, ...]] | None = None
+        """The layout and all_but_motion() of its last state, if that left nothing in doubt."""
         self._offer: Offer | None = None
         self._tolerance = tolerance
 
@@ -197,7 +202,8 @@ class Vehicle:
         if not (route := self.route):
             return None
         track = route.track
-        if self.misfit or self.body.type != track.stance.body.type:
+        kind = track.stance.body.type
+        if self.misfit or (self.body.type is not kind and self.body.type != kind):
             return None
         if not state.node:
             passed = nodes_passed(plant, track.base, state, self._tolerance)

@@ -43,8 +43,8 @@ def why_waiting(
     if not track.leg_after(track.released):
         if track.is_stranded:
             return Wait("waits between two nodes for a plan")
-        if near := next(scheduler.allocations.around(agv, track.end), None):
-            return Wait(f"is in the way of AGV {near.agv!r}, and has no plan to leave by")
+        if near := scheduler.allocations.around(agv, track.end):
+            return Wait(f"is in the way of AGV {near[0].agv!r}, and has no plan to leave by")
         if not queue:
             return None
         cause = queue[0].news.message or "it needs a plan"

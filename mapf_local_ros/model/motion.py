@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 from mapf_local_ros import _native
@@ -65,6 +66,9 @@ class Clash(NamedTuple):
     most_lead: float
 
 
+_shared_clash = lru_cache(maxsize=1 << 12)(Clash)  # most pairs of moves are alike
+
+
 class Move:
     """A body turns on a node, and then drives a lane. It may leave out either, or both.
 
@@ -73,7 +77,7 @@ class Move:
 
     __slots__ = (
         *("_clashes", "backward", "body", "end", "exits", "heading", "is_lawful", "length", "size"),
-        *("source", "start", "target", "turn", "turning", "way"),
+        *("source", "start", "target", "turn", "turning", "way", "whole"),
     )
 
     def __init__(
@@ -94,17 +98,14 @@ class Move:
         self.backward = False
         self.start: Stance = self
         self.end: Stance = self
+        self.whole = Stretch(self, 0.0, way.metres)
         self.is_lawful = True
         """Otherwise it was released on a layout that had other rules."""
         self.exits: tuple[Move, ...] | None = None
-        self._clashes: dict[Move, Clash | None] | None = None
+        self._clashes: dict[Move, Clash | None] = {}
 
     def __repr__(self) -> str:
         return f"<Move from {self.source!r} to {self.target!r}>"
-
-    @property
-    def whole(self) -> "Stretch":
-        return Stretch(self, 0.0, self.way.metres)
 
     @property
     def sweep(self) -> "_native.Sweep":
@@ -112,11 +113,9 @@ class Move:
 
     def clash(self, other: "Move") -> Clash | None:
         """For a move with a place in the vicinity of this one. Worked out once for each pair."""
-        if self._clashes is None:
-            self._clashes = {}
         if other not in self._clashes:
             hexagon = _native.clash(self.sweep, other.sweep)
-            self._clashes[other] = Clash(*hexagon) if hexagon else None
+            self._clashes[other] = _shared_clash(*hexagon) if hexagon else None
         return self._clashes[other]
 
     def stops_after(self, before: "Move | None") -> bool:
@@ -157,10 +156,13 @@ class Stretch(NamedTuple):
         """The first distance of this one at which it could touch a body on the other."""
         if not (clash := self.move.clash(other.move)):
             return None
-        rear, front = max(clash.other_first, other.first), min(clash.other_last, other.last)
-        first = max(clash.first, self.first, rear + clash.least_lead)
-        last = min(clash.last, self.last, front + clash.most_lead)
-        return first if rear <= front and first <= last else None
+        first, last, rear, front, least_lead, most_lead = clash
+        rear = other.first if other.first > rear else rear  # max() would double the time
+        front = other.last if other.last < front else front
+        if rear > front:
+            return None
+        first = max(first, self.first, rear + least_lead)
+        return first if first <= last and first <= self.last and first <= front + most_lead else None
 
 
 class Drivetrain(NamedTuple):
@@ -177,7 +179,7 @@ class Drivetrain(NamedTuple):
 
     def top_speed(self, move: Move) -> float:
         speed = self.reverse_speed if move.backward else self.speed
-        return min(speed, move.way.speed_limit or speed)
+        return move.way.speed_limit if 0 < move.way.speed_limit < speed else speed
 
     def turning_seconds(self, move: Move) -> float:
         return self.pace * move.turning / self.turn_rate if self.turn_rate else 0.0

@@ -1,6 +1,6 @@
 """Which bodies are where, and whom they keep from a move."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from mapf_local_ros.model.geometry import Place
@@ -34,25 +34,34 @@ class Occupancy:
 
     def remove(self, agv: str, stretch: Stretch) -> None:
         for place in stretch.move.way.places:
-            self.at[place].remove((agv, stretch))
-            if not self.at[place]:
+            (held := self.at[place]).remove((agv, stretch))
+            if not held:
                 del self.at[place]
 
-    def touching(self, agv: str, stretch: Stretch) -> Iterator[Conflict]:
+    def shorten(self, agv: str, old: Stretch, new: Stretch) -> None:
+        """To a part of the same move."""
+        for place in old.move.way.places:
+            held = self.at[place]
+            held[held.index((agv, old))] = agv, new
+
+    def touching(self, agv: str, stretch: Stretch) -> list[Conflict]:
         """An AGV is named once for each of its places."""
+        found, at = [], self.at
         for place in stretch.move.way.vicinity:
-            for other, held in self.at.get(place, ()):
+            for other, held in at.get(place, ()):
                 if other != agv and (metres := stretch.touch(held)) is not None:
-                    yield Conflict(other, place, metres, held)
+                    found.append(Conflict(other, place, metres, held))
+        return found
 
-    def in_the_way(self, agv: str, stretch: Stretch) -> Iterator[Conflict]:
+    def in_the_way(self, agv: str, stretch: Stretch) -> list[Conflict]:
         """The same, but an AGV that is too near another already may get away from it."""
-        for conflict in self.touching(agv, stretch):
-            if not conflict.held or not _gets_away(stretch, conflict.held):
-                yield conflict
+        found = self.touching(agv, stretch)
+        return found and [each for each in found if not _gets_away(stretch, each)]
 
 
-def _gets_away(stretch: Stretch, held: Stretch) -> bool:
+def _gets_away(stretch: Stretch, conflict: Conflict) -> bool:
+    if not (held := conflict.held) or conflict.metres > stretch.first:
+        return False
     move, other = stretch.move, held.move
     spot = stretch._replace(last=stretch.first) if stretch.first else move.start.whole
     if spot.touch(held) is None or move.target in (other.source, other.target):
@@ -93,7 +102,7 @@ class Barriers:
     def allows(self, move: Move) -> bool:
         if not move.is_lawful or (move.source, move.target) in self.closed:
             return False
-        return not self._held.at or not any(self._held.in_the_way("", move.whole))
+        return not self._held.at or not self._held.in_the_way("", move.whole)
 
     def barred(self, graph: StanceGraph) -> list[Move]:
         """Those of the graph's table that allows() refuses."""

@@ -7,7 +7,7 @@ from mapf_local_ros.model.layout import Point
 from mapf_local_ros.model.parameters import Parameters
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)  # a frozen one takes five times as long to make
 class Waypoint:
     sequence: int
     node: str

@@ -1,7 +1,8 @@
 """Which AGV holds what of the floor. Safety rests on this class alone, whatever a plan asks."""
 
 from collections.abc import Collection, Iterator, Sequence
-from itertools import chain, pairwise
+from itertools import pairwise
+from operator import attrgetter
 
 from mapf_local_ros.model.geometry import Place
 from mapf_local_ros.model.motion import Move, Stretch
@@ -9,6 +10,7 @@ from mapf_local_ros.model.occupancy import Conflict, Occupancy
 
 ANYWHERE: Place = ""
 """Claimed for an AGV whose place is not known at all. No node has this id."""
+METRES = attrgetter("metres")
 
 
 class Allocations:
@@ -58,17 +60,27 @@ class Allocations:
         is_new = move is not base[-1].move
         if is_new and move.source != move.target and move.target in nodes_along(base):
             return Conflict(agv, move.target)  # a pose could not tell which visit is meant
-        lost = (Conflict(other, ANYWHERE) for other in self.holders(ANYWHERE) if other != agv)
-        conflicts = chain(
-            lost, self.upon(agv, move.source) if is_new else (), self.along(agv, stretch)
-        )
-        return min(conflicts, key=lambda conflict: conflict.metres, default=None)
+        conflicts = self.along(agv, stretch)
+        if is_new:
+            conflicts[:0] = self.upon(agv, move.source)
+        if ANYWHERE in self._held.at:
+            conflicts[:0] = (Conflict(each, ANYWHERE) for each in self.holders(ANYWHERE) if each != agv)
+        return min(conflicts, key=METRES) if conflicts else None
 
-    def advance(self, agv: str, moves: int, metres: float) -> None:
-        """The AGV has made so many more moves and so much of the next, which frees all behind."""
-        base = self._bases[agv]
-        first, *rest = base[moves:] or [base[-1].move.end.whole]
-        self.start(agv, [first._replace(first=min(max(first.first, metres), first.last)), *rest])
+    def advance(self, agv: str, moves: int, metres: float) -> float:
+        """The AGV has made so many more moves and so much of the next, which frees all behind.
+
+        Returns how much of that next move it no longer holds.
+        """
+        if moves:
+            base = self._bases[agv]
+            self.start(agv, base[moves:] or [base[-1].move.end.whole])
+        move, first, last = old = (base := self._bases[agv])[0]
+        if metres > first:
+            new = Stretch(move, first := metres if metres < last else last, last)
+            self._held.shorten(agv, old, new)
+            self._bases[agv] = new, *base[1:]
+        return first
 
     def take_back(self, agv: str) -> None:
         """Frees the last move of the base. Only on the vehicle's word that it will not make it."""
@@ -83,39 +95,40 @@ class Allocations:
 
     def claim(self, agv: str, covers: dict[Place, Stretch]) -> None:
         """Replaces its claims: the places that it may be on, though they are not its base."""
-        self._exchange(agv, [*self._claims.pop(agv, {}).values()], [*covers.values()])
+        self._exchange(agv, {*self._claims.pop(agv, {}).values()}, dict.fromkeys(covers.values()))
         if covers:
             self._claims[agv] = covers
 
-    def along(self, agv: str, stretch: Stretch) -> Iterator[Conflict]:
+    def along(self, agv: str, stretch: Stretch) -> list[Conflict]:
         """The others that it could touch by driving this stretch."""
         return self._held.in_the_way(agv, stretch)
 
     def upon(self, agv: str, node: str) -> Iterator[Conflict]:
         """The others that may be on this very node, and are not merely released to it."""
         for other, held in self._held.at.get(node, ()):
+            if other == agv:
+                continue
             is_there = held.move.source == node and not held.first and held in self.base(other)[:1]
-            if other != agv and (is_there or node in self.claims(other)):
+            if is_there or node in self.claims(other):
                 yield Conflict(other, node, 0.0, held)
 
-    def around(self, agv: str, stretch: Stretch) -> Iterator[Conflict]:
+    def around(self, agv: str, stretch: Stretch) -> list[Conflict]:
         """The others that hold any of the floor that this stretch takes."""
         return self._held.touching(agv, stretch)
 
-    def _exchange(self, agv: str, old: Sequence[Stretch], new: Sequence[Stretch]) -> None:
-        before, after = set(old), set(new)
+    def _exchange(self, agv: str, old: Collection[Stretch], new: Collection[Stretch]) -> None:
         for stretch in old:
-            if stretch not in after:
+            if stretch not in new:
                 self._held.remove(agv, stretch)
         for stretch in new:
-            if stretch not in before:
+            if stretch not in old:
                 self._held.add(agv, stretch)
 
 
 def nodes_along(base: Sequence[Stretch]) -> list[str]:
     """From the one last reached, to the end of the last move. A mere turn repeats its node."""
-    moves = [each.move for each in base]
-    return [*(move.source for move in moves[:1]), *(m.target for m in moves if m is not m.start)]
+    ends = [move.target for move, _, _ in base if move is not move.start]
+    return [base[0].move.source, *ends] if base else []
 
 
 def places_along(way: Sequence[str]) -> list[Place]:

@@ -12,7 +12,7 @@ PACE_MEMORY = 10.0  # lanes
 PACE_LIMITS = (0.05, 20.0)
 
 
-@dataclass
+@dataclass(slots=True)
 class Progress:
     drive: Drivetrain
     """Its pace is that of its latest lanes."""
@@ -36,6 +36,11 @@ class Progress:
         drive = self.drive
         return drive.speed / (2 * drive.acceleration) if drive.acceleration else 0.0
 
+    def copy(self) -> "Progress":
+        """With all that a forecast reads."""
+        times = self.arrived_at, self.set_off_at, self.moved_at
+        return Progress(self.drive, *times, self.metres, self.from_rest, _unseen_for=self._unseen_for)
+
     def seconds(self, leg: Move) -> float:
         return self.drive.turning_seconds(leg) + self.drive.driving_seconds(leg)
 
@@ -48,6 +53,10 @@ class Progress:
         left = scale * self.drive.driving_seconds(leg) * (1 - self.metres / leg.way.metres)
         left = max(0.0, left - self._unseen_for)
         return max(left, by_the_clock) if leg.turning and not self.metres else left
+
+    def unseen_for(self, now: float) -> float:
+        """The seconds that it may have driven on since seconds_left() last learnt of it."""
+        return 0.0 if self.metres is None else max(0.0, now - self._seen_at - self._unseen_for)
 
     def has_stalled(self, leg: Move, now: float, timeout: float) -> bool:
         if self.metres is None:
@@ -92,6 +101,7 @@ class Progress:
             seen = drive.pace * min((now - self.set_off_at) / expected, 3)
             self._lanes_timed += 1
             pace = drive.pace + (seen - drive.pace) / min(self._lanes_timed + 1, PACE_MEMORY)
-            self.drive = drive._replace(pace=min(max(pace, PACE_LIMITS[0]), PACE_LIMITS[1]))
+            pace = min(max(pace, PACE_LIMITS[0]), PACE_LIMITS[1])
+            self.drive = Drivetrain(*drive[:4], pace, *drive[5:])
         self.arrived_at = now
         self.set_off(now, at_rest)

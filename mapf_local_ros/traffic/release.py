@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from mapf_local_ros.model.motion import Stretch
 from mapf_local_ros.model.occupancy import Conflict
-from mapf_local_ros.traffic.allocations import Allocations
+from mapf_local_ros.traffic.allocations import METRES, Allocations
 from mapf_local_ros.traffic.dependency_graph import DependencyGraph
 from mapf_local_ros.traffic.forecast import time_at
 from mapf_local_ros.traffic.gates import Gates
@@ -32,6 +32,8 @@ class Release(NamedTuple):
     """Where a release should end, and who keeps it from going further."""
 
     front: Front
+    ahead: float
+    """What seconds_ahead() will then say, unless it is kept back."""
     hindrance: Conflict | None = None
     is_kept_back: bool = False
     """It could go further, and would be in the way there."""
@@ -61,19 +63,22 @@ class Releasing(NamedTuple):
             legs = track.passage(front[0] + 1)
             if not legs or not (front[1] or self.obstacles.barriers.allows(leg)):
                 break
-            stretches = [Stretch(leg, front[1], leg.way.metres)]
-            stretches += (track.legs[at].whole for at in legs[1:])
+            rest = Stretch(leg, front[1], leg.way.metres) if front[1] else leg.whole
             earlier: dict[int, Conflict] = {}
-            for at, stretch in zip(legs, stretches, strict=True):
+            refusals, seconds = [], 0.0
+            for at in legs:
+                stretch = rest if at == legs[0] else track.legs[at].whole
                 earlier |= self.graph.ahead_of(track, at, stretch)
-            refusals = (self.allocations.refusal(track.agv, each) for each in stretches)
-            conflicts = [*earlier.values(), *filter(None, refusals)]
+                if refusal := self.allocations.refusal(track.agv, stretch):
+                    refusals.append(refusal)
+                seconds += _seconds(track, stretch)
+            conflicts = [*earlier.values(), *refusals]
             closed = self.gates.closed_before(track, legs)
             if closed or conflicts:
-                first = min(conflicts, key=lambda conflict: conflict.metres, default=None)
-                room = first and first._replace(metres=self._room(stretches[0], first, earlier))
-                if room and not closed and self._may_follow(track, front, room, now, cut):
-                    more = stretches[0]._replace(last=room.metres - GAP)
+                first = min(conflicts, key=METRES, default=None)
+                room = self._room(rest, first, earlier) if first and not closed else 0.0
+                if first and room and self._may_follow(track, front, room, first.agv, now, cut):
+                    more = Stretch(leg, front[1], room - GAP)
                     front, ahead = (front[0], more.last), ahead + _seconds(track, more)
                 spot, gate = front, closed.name if closed else ""
                 if front > track.front and not (first and first.agv == track.agv):
@@ -81,25 +86,25 @@ class Releasing(NamedTuple):
                     spot = waiting_spot(roadmap, track, front, wait)
                 # To wait further back for a later leg could deadlock, as that may wait for this.
                 if spot == front or min(earlier, default=-1) > track.ranks[spot[0] + 1]:
-                    return Release(front, first, False, gate)
-                return Release(spot, first, True, gate)
-            front = legs[-1], 0.0
-            ahead += sum(_seconds(track, stretch) for stretch in stretches)
-        return Release(front)
+                    return Release(front, ahead, first, False, gate)
+                return Release(spot, ahead, first, True, gate)
+            front, ahead = (legs[-1], 0.0), ahead + seconds
+        return Release(front, ahead)
 
     def _room(self, stretch: Stretch, first: Conflict, earlier: dict[int, Conflict]) -> float:
         """How far it is clear. Those that go first may get other plans, and turn on its end."""
         roadmap = self.obstacles.site.roadmap
-        circle = roadmap.cover(stretch.move.target, roadmap.geometry.footprint)
-        metres = stretch.touch(circle) if earlier and roadmap.plant.types else None
+        if not (earlier and roadmap.plant.types):
+            return first.metres
+        metres = stretch.touch(roadmap.cover(stretch.move.target, roadmap.geometry.footprint))
         return first.metres if metres is None else min(metres, first.metres)
 
     def _may_follow(
-        self, track: Track, front: Front, conflict: Conflict, now: float, cut: Front
+        self, track: Track, front: Front, room: float, leader: str, now: float, cut: Front
     ) -> bool:
         """Whether to release a part of the leg. An AGV on a lane can take no other any more."""
-        settings, other = self.settings, self.graph.tracks.get(conflict.agv)
-        if not track.progress.drive.stops_between_nodes or conflict.metres < front[1] + GAP + STEP:
+        settings, other = self.settings, self.graph.tracks.get(leader)
+        if not track.progress.drive.stops_between_nodes or room < front[1] + GAP + STEP:
             return False
         if track.legs[front[0] + 1].way.cabins:
             return False
@@ -113,12 +118,13 @@ def seconds_ahead(track: Track, now: float) -> float:
     """For which its release lets it drive on before it must brake, at the fastest."""
     progress = track.progress
     ahead = -progress.braking_seconds
-    for sequence, leg in track.granted_legs():
-        if sequence == track.reached + 1:
-            ahead += progress.seconds_left(leg, now, 1 / max(1.0, progress.drive.pace))
-        else:
-            ahead += _seconds(track, leg.whole)
-    return ahead - _seconds(track, track.end.rest) if track.begun else ahead
+    if (granted := track.granted) == track.reached:
+        return ahead
+    leg = track.legs[track.reached + 1]
+    ahead += progress.seconds_left(leg, now, 1 / max(1.0, progress.drive.pace))
+    for sequence in range(track.reached + 2, granted + 1):
+        ahead += _seconds(track, (leg := track.legs[sequence]).whole)
+    return ahead - _seconds(track, Stretch(leg, track.begun, leg.way.metres)) if track.begun else ahead
 
 
 def _seconds(track: Track, stretch: Stretch) -> float:
@@ -126,4 +132,4 @@ def _seconds(track: Track, stretch: Stretch) -> float:
     (leg, first, last), drive = stretch, track.progress.drive
     share = (last - first) / leg.way.metres if leg.way.metres else 1.0
     seconds = share * drive.driving_seconds(leg) + (0.0 if first else drive.turning_seconds(leg))
-    return seconds / max(1.0, drive.pace)
+    return seconds / drive.pace if drive.pace > 1 else seconds

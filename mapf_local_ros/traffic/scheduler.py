@@ -21,6 +21,7 @@ from mapf_local_ros.traffic.waiting import GAP
 
 ANY_OBSTACLE = ""  # what an AGV waits for if any change of the obstacles may free it
 ANY_GATE = "\0"  # likewise of the doors and lifts
+CLOSE_BEHIND = 0.15  # seconds of release, below which an AGV waits for each report of its leader
 
 
 class Scheduler:
@@ -37,6 +38,8 @@ class Scheduler:
         self.obstacles = Obstacles(site, {})
         self.agenda = Agenda()
         """The AGVs that an event may have affected."""
+        self.releases = Agenda()
+        """Those that need no more than a look at their release."""
         self.unsaved: dict[str, None] = {}
         """The AGVs whose allocations have changed. Whoever stores those empties it."""
         self.changes = 0
@@ -45,6 +48,7 @@ class Scheduler:
         self._obstacles: dict[str, Obstacle] = {}
         self._claims: dict[str, tuple[frozenset[Place], float]] = {}
         self._waiters: dict[str, dict[str, None]] = {}
+        self._followers: dict[str, dict[str, None]] = {}  # whose releases wait for each AGV
 
     def set_site(self, site: Site) -> None:
         old, self.site = self.site, site
@@ -94,14 +98,14 @@ class Scheduler:
 
     def advance(self, track: Track, sequence: int, metres: float) -> list[Move]:
         """The AGV is so far beyond this waypoint. Returns the legs that it has completed."""
-        legs = [track.legs[at] for at in range(track.reached + 1, sequence + 1)]
-        if legs:
+        legs = []
+        if sequence > track.reached:
+            legs = [track.legs[at] for at in range(track.reached + 1, sequence + 1)]
             track.came_by, track.stance, track.reached = legs[-1], legs[-1].end, sequence
             track.must_leave = False  # if it must leave this node too, that needs a new plan
             self.unsaved[track.agv] = None
         if legs or metres > track.driven:
-            self.allocations.advance(track.agv, len(legs), metres)
-            track.driven = self.allocations.base(track.agv)[0].first
+            track.driven = self.allocations.advance(track.agv, len(legs), metres)
             self._wake_waiters(track.agv)
         return legs
 
@@ -180,7 +184,7 @@ class Scheduler:
             return False
         agv, progress, before = track.agv, track.progress, track.front
         ahead = seconds_ahead(track, now)
-        front, hindrance, is_kept_back, gate = self._releasing.wanted(track, ahead, now, cut)
+        front, ahead_then, hindrance, is_kept_back, gate = self._releasing.wanted(track, ahead, now, cut)
         while track.front < front:
             leg, is_whole = track.legs[track.released + 1], track.released < front[0]
             if refusal := self.allocations.grant(
@@ -194,24 +198,26 @@ class Scheduler:
                 progress.moved_at = now
             track.released, track.begun = (track.released + 1, 0.0) if is_whole else front
             self.unsaved[agv] = None
-        ahead = seconds_ahead(track, now) if track.front > before else ahead
-        if hindrance or gate:
-            self.wake_after(agv, [hindrance.agv if hindrance else ANY_GATE])
-            if (
-                ahead < GAP
-                and track.granted > track.reached
-                and (progress.braking_seconds or track.begun)
-            ):
+        is_released = track.front > before
+        if is_released:
+            ahead = ahead_then if track.front == front and not is_kept_back else seconds_ahead(track, now)
+        is_under_way = track.granted > track.reached
+        if (hindrance or gate) and ahead < GAP and is_under_way:
+            if progress.braking_seconds or track.begun:
                 progress.disturb(now)
-        if is_kept_back:
-            self.agenda.wake_at(agv, now + 1.0)
-        elif not hindrance and progress.metres is None and track.granted > track.reached:
-            # Without poses, the clock tells how much of its lane is left.
+        ahead -= progress.unseen_for(now)
+        if gate:
+            self.wake_after(agv, [ANY_GATE])
+        if hindrance and (ahead < CLOSE_BEHIND or not is_under_way):
+            self._followers.setdefault(hindrance.agv, {})[agv] = None
+            self.releases.wake_at(agv, now + 1.0)
+        elif hindrance:  # a look at each of its leader's reports would release mere centimetres
+            self.releases.wake_at(agv, now + ahead / 2)
+        elif track.leg_after(track.released) and not (cut.is_final and front >= cut.front):
             settings = self.settings
             spare = ahead - (settings.release_ahead if front < cut.front else settings.least_ahead)
-            if 0 <= spare < progress.seconds_left(track.legs[track.reached + 1], now):
-                self.agenda.wake_at(agv, now + spare)
-        return track.front > before
+            self.releases.wake_at(agv, now + max(spare, settings.least_ahead / 4))
+        return is_released
 
     @property
     def _releasing(self) -> Releasing:
@@ -244,10 +250,14 @@ class Scheduler:
         self.allocations.claim(agv, {at: cover(at, diameter) for at in sorted(places, key=str)})
 
     def _wake_waiters(self, agv: str) -> None:
-        self.agenda.wake([agv, *self._waiters.pop(agv, ())])
+        if agv in self._waiters:
+            self.agenda.wake(self._waiters.pop(agv))
+        if agv in self._followers:
+            self.releases.wake(self._followers.pop(agv))
 
     def _has_changed(self, agv: str) -> None:
         self.unsaved[agv] = None
+        self.agenda.wake([agv])
         self._wake_waiters(agv)
 
     def _has_appeared(self, agv: str) -> None:

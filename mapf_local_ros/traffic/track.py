@@ -3,7 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
 from mapf_local_ros.model.goals import Goal
@@ -23,7 +23,7 @@ class PlannedStop(NamedTuple):
     goal: Goal
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Track:
     """Counts waypoints by their sequence: reached <= released <= needed <= last.
 
@@ -119,7 +119,7 @@ class Track:
         """What it will hold if no more is released."""
         if not self.begun:
             return self.stance_at(self.released).whole
-        return self.ahead_on(self.granted)._replace(last=self.begun)
+        return Stretch(*self.ahead_on(self.granted)[:2], self.begun)
 
     @property
     def base(self) -> list[str]:
@@ -146,6 +146,8 @@ class Track:
 
         Empty if the plan does not do that in one go.
         """
+        if not self.legs[sequence].way.cabins:
+            return range(sequence, sequence + 1)
         last, nodes = sequence, {self.legs[sequence].source}
         while (leg := self.legs[last]).target in leg.way.cabins:
             if last == self.last or leg.target in nodes:
@@ -186,18 +188,23 @@ class Track:
     def copy_until(self, sequence: int) -> "Track":
         """With no order, and of the times only the starts."""
         kept = range(self.reached + 1, max(sequence, self.granted) + 1)
-        copy = replace(
-            self,
-            progress=replace(self.progress),
-            legs={at: self.legs[at] for at in kept},
-            ranks={},
-            after={},
+        copy = Track(
+            self.agv,
+            self.stance,
+            self.progress.copy(),
+            self.reached,
+            self.released,
+            self.needed,
+            self.last,
+            {at: self.legs[at] for at in kept},
+            self.driven,
+            self.begun,
             starts={at: self.starts[at] for at in kept},
-            halts={},
-            departures={},
-            arrivals={},
             stops=self.stops.copy(),
-            bound_for=None,
+            dwell_since=self.dwell_since,
+            came_by=self.came_by,
+            must_leave=self.must_leave,
+            stuck_until=self.stuck_until,
         )
         copy.end_at(sequence)
         return copy
