@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
-from itertools import islice, pairwise
+from itertools import islice, pairwise, starmap
 from typing import Any, TypeAlias, TypeVar
 
 import networkx as nx
@@ -291,7 +291,7 @@ def _limited(kind: str, items: Iterable[Item], most: int) -> tuple[Item, ...]:
 
 
 def length_of(line: Iterable[Point]) -> float:
-    return sum(math.dist(*ends) for ends in pairwise(line))
+    return sum(starmap(math.dist, pairwise(line)))
 
 
 def travel_time(length: float, speed_limit: float, speed: float) -> float:

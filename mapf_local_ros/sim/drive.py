@@ -4,7 +4,7 @@ import math
 import random
 from collections import deque
 from collections.abc import Iterable
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from mapf_local_ros.model.layout import Layout
 from mapf_local_ros.model.scenario import ScenarioAgv
@@ -16,7 +16,8 @@ INSTANT = 1e-6
 TRACK_ERROR = 0.002  # metres by which a straight line between two points of a track may be off
 
 
-class _Run(NamedTuple):
+@dataclass(slots=True)
+class _Run:
     """A time of constant acceleration, by how it ends."""
 
     time: float
@@ -25,7 +26,8 @@ class _Run(NamedTuple):
     acceleration: float = 0.0
 
 
-class _Turn(NamedTuple):
+@dataclass(slots=True)
+class _Turn:
     """A turn on the spot, by how it ends."""
 
     time: float
@@ -35,6 +37,31 @@ class _Turn(NamedTuple):
 
 class Drive:
     """Each lane takes up to 1 + `delay` times as long as it would at full speed."""
+
+    __slots__ = (
+        "_delay",
+        "_distance",
+        "_phase",
+        "_piece",
+        "_plant",
+        "_random",
+        "_slowness",
+        "driven_seconds",
+        "halted",
+        "has_turned",
+        "heading",
+        "kind",
+        "lane",
+        "legs",
+        "moved_at",
+        "node",
+        "nodes_ahead",
+        "position",
+        "reached",
+        "speed",
+        "time",
+        "trace",
+    )
 
     def __init__(
         self, plant: Layout, agv: ScenarioAgv, delay: float, seed: int, record: bool
@@ -48,6 +75,7 @@ class Drive:
         self.speed = 0.0
         self.driven_seconds = 0.0
         self.legs: deque[Leg] = deque()
+        self.nodes_ahead: tuple[str, ...] = ()  # at which the lanes of those legs end
         self.lane: Leg | None = None  # which it is on, also once it has lost its route
         self.halted = False
         self.has_turned = False  # for its next leg, wholly or in part
@@ -88,6 +116,7 @@ class Drive:
         """In place of those that it had. It stops dead at the end of the last, if it must."""
         self._break_off()
         self.legs, self.halted = deque(legs), halted
+        self.nodes_ahead = tuple([leg.node for leg in self.legs if leg.pieces])
         speed = 0.0
         for leg in reversed(self.legs):
             leg.end_speed = 0.0 if leg.short else speed
@@ -234,8 +263,10 @@ class Drive:
         """To where it is so many seconds before the run ends."""
         leg = self.legs[0]
         piece = leg.pieces[self._piece]
-        self.speed = max(0.0, run.speed - run.acceleration * left)
-        self._distance = max(self._distance, run.distance - (run.speed + self.speed) / 2 * left)
+        speed = run.speed - run.acceleration * left
+        self.speed = speed = speed if speed > 0 else 0.0  # max() is slow, for every tick
+        if (distance := run.distance - (run.speed + speed) / 2 * left) > self._distance:
+            self._distance = distance
         self.position = piece.point(self._distance)
         if left:
             return
@@ -248,6 +279,7 @@ class Drive:
             self._bend_to(leg.pieces[self._piece].heading)
         else:
             self.reached = self.legs.popleft().sequence
+            self.nodes_ahead = self.nodes_ahead[1:]
             self._enter(leg.node)
             if not self.legs:
                 self.speed = 0.0

@@ -23,23 +23,20 @@ class LoadHandler:
         self.loaded = False
         self.senses_load = True
         self.will_fail = False
+        self.is_running = False
         self.done: list[DoneAction] = []
         self._record = record
-        self._boots = 0
+        self._boot_id = "0"
         self._action: Action | None = None
         self._status, self._message = ActionStatus.FINISHED, ""
         self._node, self._left = "", 0.0
 
-    @property
-    def is_running(self) -> bool:
-        return self._status is ActionStatus.RUNNING
-
     def take(self, action: Action, node: str) -> None:
         """Ignores a repeat, and one that was sent to it before its last restart."""
         is_new = not self._action or action.id != self._action.id
-        if is_new and action.boot_id == str(self._boots) and not self.is_running:
+        if is_new and action.boot_id == self._boot_id and not self.is_running:
             self._action, self._node, self._left = action, node, action.seconds
-            self._status, self._message = ActionStatus.RUNNING, ""
+            self._set_status(ActionStatus.RUNNING, "")
 
     def work(self, since: float, until: float) -> None:
         if not self._action or not self.is_running:
@@ -51,26 +48,29 @@ class LoadHandler:
             self.will_fail = False
             self.abort("the scenario says so")
             return
-        self._status, self.loaded = (
-            ActionStatus.FINISHED,
-            load_after(self._action.name, self.loaded),
-        )
+        self._set_status(ActionStatus.FINISHED, "")
+        self.loaded = load_after(self._action.name, self.loaded)
         if self._record:
             self.done.append(DoneAction(self._action, self._node, until + self._left))
 
     def abort(self, cause: str) -> None:
         if self.is_running:
-            self._status, self._message = ActionStatus.FAILED, cause
+            self._set_status(ActionStatus.FAILED, cause)
 
     def restart(self) -> None:
-        self._boots, self._action, self._status = self._boots + 1, None, ActionStatus.FINISHED
+        self._boot_id, self._action = str(int(self._boot_id) + 1), None
+        self._set_status(ActionStatus.FINISHED, "")
 
     def report(self, state: AgvState) -> None:
-        state.reports_actions, state.boot_id = True, str(self._boots)
+        state.reports_actions, state.boot_id = True, self._boot_id
         state.loaded = self.loaded if self.senses_load else None
         if self._action:
             state.action_id, state.action_status = self._action.id, self._status
             state.action_message = self._message
+
+    def _set_status(self, status: ActionStatus, message: str) -> None:
+        self._status, self._message = status, message
+        self.is_running = status is ActionStatus.RUNNING
 
 
 class Battery:

@@ -2,7 +2,6 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator
 
 from mapf_local_ros.model.layout import Layout
 from mapf_local_ros.model.routes import AgvState, Route, Waypoint
@@ -10,7 +9,7 @@ from mapf_local_ros.model.scenario import ScenarioAgv
 from mapf_local_ros.model.schedule import TimedVisit
 from mapf_local_ros.sim.drive import INSTANT, Drive
 from mapf_local_ros.sim.equipment import Battery, LoadHandler
-from mapf_local_ros.sim.legs import Leg, legs_along
+from mapf_local_ros.sim.legs import Leg, LegMaker
 from mapf_local_ros.traffic.settings import TrafficSettings
 
 
@@ -19,6 +18,23 @@ class Vehicle(Drive):
 
     `plant` has every lane open, since a vehicle knows of a closure only from its route.
     """
+
+    # Python looks attributes up more slowly in an object that has this many, unless they are slots.
+    __slots__ = (
+        "_former_routes",
+        "_leg_maker",
+        "_recall_version",
+        "_released",
+        "_takes_whole_lanes",
+        "_version",
+        "agv",
+        "battery",
+        "failed",
+        "handler",
+        "route_id",
+        "silent_until",
+        "stalled_until",
+    )
 
     def __init__(
         self,
@@ -39,6 +55,7 @@ class Vehicle(Drive):
         self._former_routes: deque[str] = deque(maxlen=100)
         self._version = self._recall_version = 0
         self._released: dict[int, Waypoint] = {}
+        self._leg_maker = LegMaker(plant, self.kind, not agv.whole_lanes)
 
     @property
     def visits(self) -> list[TimedVisit]:
@@ -56,31 +73,36 @@ class Vehicle(Drive):
 
     @property
     def state(self) -> AgvState:
-        kind = self.kind
-        state = AgvState(
-            self.agv.id,
-            max_speed=kind.max_speed,
-            position=self.position,
-            heading=math.remainder(self.heading or 0.0, math.tau),
-            deceleration=kind.acceleration,
-            failed=self.failed or bool(self.battery and not self.battery.charge),
-            stamp=self.time + INSTANT,
-        )
+        kind, battery = self.kind, self.battery
+        state = AgvState(self.agv.id)  # keywords would take longer than the assignments
+        state.max_speed, state.deceleration = kind.max_speed, kind.acceleration
+        state.position, state.stamp = self.position, self.time + INSTANT
+        state.heading = math.remainder(self.heading or 0.0, math.tau)
+        state.failed = self.failed or (battery is not None and not battery.charge)
         if self.agv.pose_only:
             state.level = self._plant.nodes[self._plant.index[self.node]].level
         else:
             state.node, state.route_id, state.waypoint = self.node, self.route_id, self.reached
             state.driving = bool(self.legs)
-            state.ahead = tuple([leg.node for leg in self.legs if leg.pieces])
+            state.ahead = self.nodes_ahead
             state.recall_version = self._recall_version
             state.stops_at = self.reached + len(self.legs)
         if not self._takes_whole_lanes:
             state.vehicle_type, state.turn_rate = kind.id, kind.turn_rate
             state.follows_curves, state.stops_between_nodes = True, not kind.nodes_only
             state.distance = self.metres
-            state.charge = self.battery.charge if self.battery else None
+            state.charge = battery.charge if battery else None
             self.handler.report(state)
         return state
+
+    def top_speed_until(self, time: float) -> float:
+        """The most that it can reach by then, unless it gets a route or something befalls it."""
+        if self.failed or self.stalled_until >= time or not self.has_way_to_go:
+            return 0.0
+        kind = self.kind
+        if not kind.acceleration:
+            return kind.max_speed
+        return min(kind.max_speed, self.speed + kind.acceleration * (time - self.time))
 
     def accept(self, route: Route) -> None:
         """Ignores an old version, and a new route that does not begin where the vehicle is."""
@@ -138,7 +160,8 @@ class Vehicle(Drive):
             self.stand_until(time)
         else:
             self.move_until(time)
-            self.handler.work(began, self.time)
+            if self.handler.is_running:
+                self.handler.work(began, self.time)
         if battery and self.time > began:
             stood = was_on == self.node and not self.lane
             on_charger = stood and self._plant.nodes[self._plant.index[self.node]].charger
@@ -179,9 +202,8 @@ class Vehicle(Drive):
         self._released = {
             each.sequence: each for each in (*passed, *route.waypoints[: route.released])
         }
-        lane, curves = self.lane, not self.agv.whole_lanes
-        heading = None if lane else self.heading
-        legs = [*legs_along(self._plant, self.kind, self.node, heading, self._ahead(), curves)]
+        lane = self.lane
+        legs = self._leg_maker.along(self.node, None if lane else self.heading, self._ahead())
         if not legs or (lane and (lane.node, lane.backward) != (legs[0].node, legs[0].backward)):
             return []
         is_last = legs[-1].sequence == max(self._released)
@@ -189,8 +211,9 @@ class Vehicle(Drive):
             legs[-1].stop_short(math.inf if self.kind.nodes_only else route.stop_short)
         return legs
 
-    def _ahead(self) -> Iterator[Waypoint]:
-        sequence = self.reached + 1
+    def _ahead(self) -> list[Waypoint]:
+        waypoints, sequence = [], self.reached + 1
         while waypoint := self._released.get(sequence):
-            yield waypoint
+            waypoints.append(waypoint)
             sequence += 1
+        return waypoints

@@ -7,6 +7,9 @@ import pytest
 from mapf_local_ros import (
     Event,
     InputError,
+    Lane,
+    Layout,
+    Node,
     Scenario,
     ScenarioGoal,
     load_scenario,
@@ -186,3 +189,13 @@ def test_simulate_exits_with_1_on_contact(tmp_path):
 def test_the_example_scenario(capsys):
     assert main(["simulate", str(WAREHOUSE), "--scenario", str(WAREHOUSE.with_stem("shift"))]) == 0
     assert capsys.readouterr().out.startswith("10 of 10 goals reached")
+
+
+def test_a_later_version_may_change_the_speed_limit_of_a_lane():
+    layout = Layout([Node("A", (0, 0)), Node("B", (4, 0))], [Lane("A", "B")])
+    vehicle = Vehicle(layout, agv("A"))
+    for version, limit in (1, 0), (2, 0.5):
+        way = Waypoint(0, "A", 0, 0), Waypoint(1, "B", 0, 0, max_speed=limit)
+        vehicle.accept(Route("a", "r", version, way, 2))
+        vehicle.drive_until(version)
+    assert vehicle.position == pytest.approx((1.5, 0))
