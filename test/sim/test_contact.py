@@ -92,3 +92,16 @@ def test_no_pair_of_a_crowd_is_overlooked():
                 close.add(frozenset((one.agv.id, other.agv.id)))
     assert len(close) > 10
     assert close <= floor.watch.contacts.keys()
+
+
+@pytest.mark.parametrize("x", [3.01, 3.04, 3.07])
+def test_a_brief_overlap_between_two_ticks_is_found(x):
+    """One comes 1 cm too close, and turns back at once."""
+    nodes = [Node("A", (0, 0)), Node("B", (x, 0)), Node("P", (x + 0.49, 0))]
+    layout = Layout(nodes, [Lane("A", "B"), Lane("B", "A")])
+    floor = Floor(layout, Scenario([agv("A"), agv("P")], footprint=0.5))
+    way = tuple(Waypoint(at, node, 0, 0) for at, node in enumerate("ABA"))
+    floor.deliver(Route("a", "r", 1, way, 3))
+    for tick in range(40):
+        floor.run_until(tick / 10)
+    assert len(floor.watch.contacts) == 1
