@@ -56,7 +56,9 @@ class Floor:
     @property
     def is_still(self) -> bool:
         """All have used up their releases, or have failed."""
-        return not any(each.has_way_to_go and not each.failed for each in self.vehicles.values())
+        return not any(
+            each.has_way_to_go and not each.failed for each in self.vehicles.values() if each.legs
+        )
 
     @property
     def moved_at(self) -> float:
@@ -166,7 +168,7 @@ class Floor:
         typed = {agv: each for agv, each in self._everyone.items() if each.kind.id}
         return Run(
             self.time,
-            {agv: [*map(replace, each.visits)] for agv, each in self._everyone.items()},
+            {agv: each.trace.copy_visits() for agv, each in self._everyone.items()},
             {agv: list(each.trace.track) for agv, each in self._everyone.items()},
             list(self._outcomes.values()),
             list(self.watch.contacts.values()),

@@ -1,6 +1,7 @@
 """Where a vehicle has been, for the run."""
 
 import math
+from dataclasses import replace
 
 from mapf_local_ros.model.layout import Point
 from mapf_local_ros.model.schedule import TimedVisit
@@ -16,6 +17,10 @@ class Trace:
         self.track: list[tuple[float, float, float]] = []
         self.headings: list[tuple[float, float]] = []
         self._record = record
+
+    def copy_visits(self) -> list[TimedVisit]:
+        """Only the last can still change, so the others are shared."""
+        return [*self.visits[:-1], replace(self.visits[-1])]
 
     def add_visit(self, time: float, node: str) -> None:
         if not self._record:
