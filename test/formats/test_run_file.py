@@ -86,3 +86,11 @@ def test_a_faulty_run_is_refused_with_its_place(tmp_path, old, new, message):
     with pytest.raises(InputError, match=r"run\.yaml") as error:
         load_run(tmp_path / "run.yaml", YARD)
     assert message in str(error.value)
+
+
+@pytest.mark.parametrize("suffix", ["yaml", "json"])
+def test_tracks_with_exponents_or_no_points_are_kept(tmp_path, suffix):
+    tracks = {"a": [(1e-5, 0.0, -1.0), (2.0, 3.0, 4.0)], "b": []}
+    for each in tracks, {}:
+        save_run(tmp_path / f"run.{suffix}", replace(disrupted_run(), tracks=each))
+        assert load_run(tmp_path / f"run.{suffix}", YARD).tracks == each

@@ -1,6 +1,6 @@
 """Our plan file."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -19,7 +19,7 @@ from mapf_local_ros.model.limits import MAX_METRES
 from mapf_local_ros.model.plan import Plan
 from mapf_local_ros.model.problem import Agv
 from mapf_local_ros.model.rules import Rules
-from mapf_local_ros.model.schedule import Schedule
+from mapf_local_ros.model.schedule import TimedVisit
 from mapf_local_ros.model.solution import Solution
 
 # These follow from the paths or tell of a past search, so load_plan() passes over them.
@@ -117,22 +117,19 @@ def _content(plan: Plan) -> dict[str, Any]:
     }
     details: dict[str, Any] = {
         "agvs": fleet_content(plan.problem.agvs),
-        "schedule": schedule_content(plan.schedule, 3),
+        "schedule": {agv: visits_content(visits, 3) for agv, visits in plan.schedule.items()},
     }
     if plan.initial_paths:
         details["initial_paths"] = {agv: list(path) for agv, path in plan.initial_paths.items()}
     return {**figures, **search, **paths, **details}
 
 
-def schedule_content(schedule: Schedule, digits: int) -> dict[str, Any]:
-    return {
-        agv: [
-            {
-                "node": visit.node,
-                "arrive": round(visit.arrive, digits),
-                "depart": visit.depart and round(visit.depart, digits),
-            }
-            for visit in visits
-        ]
-        for agv, visits in schedule.items()
-    }
+def visits_content(visits: Iterable[TimedVisit], digits: int) -> list[dict[str, Any]]:
+    return [
+        {
+            "node": visit.node,
+            "arrive": round(visit.arrive, digits),
+            "depart": visit.depart and round(visit.depart, digits),
+        }
+        for visit in visits
+    ]

@@ -1,11 +1,13 @@
 """Our run file."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import asdict
+from functools import partial
 from typing import Any, TypeVar
 
 from mapf_local_ros.formats.files.layout_file import read_parameters
-from mapf_local_ros.formats.files.plan_file import schedule_content
+from mapf_local_ros.formats.files.plan_file import visits_content
 from mapf_local_ros.formats.files.scenario_file import (
     event_record,
     order_record,
@@ -13,6 +15,7 @@ from mapf_local_ros.formats.files.scenario_file import (
     read_stop,
 )
 from mapf_local_ros.formats.syntax.document import Field, given, open_document, save_document
+from mapf_local_ros.formats.syntax.emitter import Lazy
 from mapf_local_ros.formats.syntax.text import FileName, read_text
 from mapf_local_ros.model.goals import Goal, Status
 from mapf_local_ros.model.layout import Layout
@@ -219,11 +222,16 @@ def _contact(field: Field) -> Contact:
     return Contact(_amount(field["time"]), agvs, field["node"].text(), distance)
 
 
+def _track_content(track: Iterable[tuple[float, float, float]]) -> list[list[float]]:
+    return [[round(time, DIGITS), round(x, 4), round(y, 4)] for time, x, y in track]
+
+
+def _series_content(points: Iterable[tuple[float, float]]) -> list[list[float]]:
+    return [[round(time, DIGITS), round(value, DIGITS)] for time, value in points]
+
+
 def _content(run: Run) -> dict[str, Any]:
-    headings, charges = (
-        {agv: [[round(t, DIGITS), round(v, DIGITS)] for t, v in points] for agv, points in items}
-        for items in (run.headings.items(), run.charges.items())
-    )
+    headings, charges = Lazy(run.headings, _series_content), Lazy(run.charges, _series_content)
     doors = {door: [*map(_rounded, openings)] for door, openings in run.doors.items()}
     return {
         "duration": round(run.duration, DIGITS),
@@ -255,11 +263,8 @@ def _content(run: Run) -> dict[str, Any]:
             for each in run.goals
         ],
         "events": [*map(event_record, run.events)],
-        "visits": schedule_content(run.visits, DIGITS),
-        "tracks": {
-            agv: [[round(time, DIGITS), round(x, 4), round(y, 4)] for time, x, y in track]
-            for agv, track in run.tracks.items()
-        },
+        "visits": Lazy(run.visits, partial(visits_content, digits=DIGITS)),
+        "tracks": Lazy(run.tracks, _track_content),
         **given(types=dict(run.types), headings=headings, charges=charges),
         **given(orders=[*map(_order_content, run.orders)], doors=doors),
     }

@@ -13,9 +13,9 @@ from typing import Any
 
 from mapf_local_ros.formats.syntax import xml_tree as xml_syntax
 from mapf_local_ros.formats.syntax import yaml_json as syntax
-from mapf_local_ros.formats.syntax.emitter import to_json, to_yaml
+from mapf_local_ros.formats.syntax.emitter import json_parts, yaml_parts
 from mapf_local_ros.formats.syntax.ron import Ron, is_ron
-from mapf_local_ros.formats.syntax.text import FileName, write_text
+from mapf_local_ros.formats.syntax.text import FileName, write_parts
 from mapf_local_ros.model.errors import InputError, ItemError, KeyPath, spell_place
 from mapf_local_ros.model.limits import too_many
 
@@ -162,12 +162,16 @@ def given(**values: object) -> dict[str, Any]:
 
 
 def document_text(content: dict[str, Any], as_json: bool = False) -> str:
-    return (to_json if as_json else to_yaml)({"format": FORMAT, **content})
+    return "".join(_parts(content, as_json))
 
 
 def save_document(file: FileName, content: dict[str, Any]) -> None:
     """JSON if the name ends in .json, or else YAML."""
-    write_text(file, document_text(content, Path(file).suffix.lower() == ".json"))
+    write_parts(file, _parts(content, Path(file).suffix.lower() == ".json"))
+
+
+def _parts(content: dict[str, Any], as_json: bool) -> Iterator[str]:
+    return (json_parts if as_json else yaml_parts)({"format": FORMAT, **content})
 
 
 def _parse(text: str, file: str) -> tuple[object, Callable[[KeyPath], int | None]]:

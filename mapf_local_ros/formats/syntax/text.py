@@ -7,6 +7,7 @@ import re
 import secrets
 import shutil
 import unicodedata
+from collections.abc import Iterable
 from pathlib import Path
 
 from mapf_local_ros.model.errors import InputError
@@ -94,21 +95,27 @@ def check_writable(file: FileName) -> None:
 
 
 def write_text(file: FileName, text: str) -> None:
+    write_parts(file, [text])
+
+
+def write_parts(file: FileName, parts: Iterable[str]) -> None:
+    """Of a text that need never be in memory as a whole."""
     path = Path(file)
     try:
         if path.exists() and not path.is_file():
-            path.write_text(text, encoding="utf-8")  # a pipe or a device cannot be replaced
+            with path.open("w", encoding="utf-8") as stream:  # a pipe or device cannot be replaced
+                stream.writelines(parts)
         else:
-            _replace(Path(os.path.realpath(path)), text)
+            _replace(Path(os.path.realpath(path)), parts)
     except OSError as error:
         raise InputError(f"{file}: cannot be written: {error.strerror}") from error
 
 
-def _replace(path: Path, text: str) -> None:
+def _replace(path: Path, parts: Iterable[str]) -> None:
     draft = path.with_name(f".mapf-local-{secrets.token_hex(8)}")
     try:
         with draft.open("x", encoding="utf-8") as stream:
-            stream.write(text)
+            stream.writelines(parts)
             stream.flush()
             os.fsync(stream.fileno())
         if path.exists():
