@@ -10,6 +10,7 @@ from mapf_local_ros.fleet.assignment.phases import PHASES
 from mapf_local_ros.fleet.assignment.round import Phase
 from mapf_local_ros.fleet.coordinator import Coordinator
 from mapf_local_ros.fleet.memory import Storage
+from mapf_local_ros.model.collector import collector_spared
 from mapf_local_ros.model.errors import InfeasibleError, InputError, UndecidedError
 from mapf_local_ros.model.goals import Goal
 from mapf_local_ros.model.layout import Layout
@@ -61,7 +62,8 @@ def simulate(
         layout, scenario, options, settings, planning_time, cancel, None, phases
     )
     simulation.on_ended = on_ended
-    return simulation.run()
+    with collector_spared():
+        return simulation.run()
 
 
 class Simulation:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 
+from mapf_local_ros.model.collector import collector_paused
 from mapf_local_ros.model.errors import ItemError
 from mapf_local_ros.model.geometry import Geometry, Place
 from mapf_local_ros.model.layout import Ends, Lane, Layout, Node
@@ -105,6 +106,7 @@ class Site:
         return self if closed == self.closed else replace(self, closed=closed)
 
 
+@collector_paused()
 def site_of(
     given: Layout,
     footprint: float,
