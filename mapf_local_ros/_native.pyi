@@ -122,7 +122,7 @@ def roll(
     problem: TimedProblem,
     standing: TimedPlan,
     firm: float,
-    patience: int,
+    effort: tuple[int, int, int],
     seed: int,
     for_tables: Budget,
     budget: Budget,

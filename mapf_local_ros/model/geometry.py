@@ -124,17 +124,15 @@ class Geometry:
         anywhere = on_level.pop("", [])
         found, batches = 0, []
         for members in on_level.values() or [[]]:
-            for pairs in self._near_among(np.unique(members + anywhere)):
-                # Whoever is on a lane holds its ends, which keeps out all that share one.
-                shared = (ends[pairs[:, 0], :, None] == ends[pairs[:, 1], None, :]).any(axis=(1, 2))
-                batches.append(pairs[(pairs[:, 0] < pairs[:, 1]) & ~shared])
+            for pairs in self._near_among(np.unique(members + anywhere), ends):
+                batches.append(_apart(pairs, ends))
                 if (found := found + len(batches[-1])) > MAX_CONFLICTS:
                     things = f"conflicts for a footprint of {self.footprint:g} m"
                     raise InputError(too_many(MAX_CONFLICTS, things))
         unique = np.unique(np.concatenate(batches), axis=0).tolist()
         return [(places[one], places[other]) for one, other in unique]
 
-    def _near_among(self, members: NDArray[np.intp]) -> Iterator[NDArray[np.intp]]:
+    def _near_among(self, members: NDArray[np.intp], ends: NDArray[np.intp]) -> Iterator[NDArray[np.intp]]:
         """Two straight lanes that do not cross are nearest at an end of one, which is a node."""
         shapes = self._tree.geometries[members]
         tree, reach = shapely.STRtree(shapes), self.footprint * (1 - 1e-9)
@@ -144,13 +142,21 @@ class Geometry:
             ones, others = tree.query(points, predicate="dwithin", distance=reach)
             yield np.column_stack([members[first + ones], members[others]])
         for first in range(nodes, len(members), QUERIES_AT_ONCE):
-            ones, others = tree.query(shapes[first : first + QUERIES_AT_ONCE], predicate="crosses")
-            yield np.column_stack([members[first + ones], members[others]])
+            ones, others = tree.query(shapes[first : first + QUERIES_AT_ONCE])
+            pairs = _apart(np.column_stack([members[first + ones], members[others]]), ends)
+            yield pairs[shapely.crosses(*self._tree.geometries[pairs.T])]
         curves = np.flatnonzero(shapely.get_num_points(shapes) > 2)
         for first in range(0, len(curves), QUERIES_AT_ONCE):
             some = curves[first : first + QUERIES_AT_ONCE]
             ones, others = tree.query(shapes[some], predicate="dwithin", distance=reach)
             yield np.sort(np.column_stack([members[some[ones]], members[others]]))
+
+
+def _apart(pairs: NDArray[np.intp], ends: NDArray[np.intp]) -> NDArray[np.intp]:
+    """Each pair once. Whoever is on a lane holds its ends, which keeps out all that share one."""
+    shared = (ends[pairs[:, 0], :, None] == ends[pairs[:, 1], None, :]).any(axis=(1, 2))
+    apart: NDArray[np.intp] = pairs[(pairs[:, 0] < pairs[:, 1]) & ~shared]
+    return apart
 
 
 def _shape(line: Sequence[Point]) -> shapely.Geometry:

@@ -15,7 +15,6 @@ from mapf_local_ros.traffic.dependency_graph import DependencyGraph
 from mapf_local_ros.traffic.requests import PlanRequest, Round
 
 PATIENCE = 1000
-ROLLING_PATIENCE = int(__import__('os').environ.get('PAT', 8))  # tries in vain, for an AGV that loses time
 LARGEST_PUBLISHED_PLAN = 5_000  # steps times AGVs, of a first plan: one goes out every second
 
 
@@ -59,8 +58,8 @@ def _roll(
         part = budget.share(budget.work_left / 2, budget.seconds_left / 2)
         standing = _shorten(request, replace(timed, itineraries=itineraries), first, options, part).plan
         budget.record(part.work_done)
-    patience, seed = ROLLING_PATIENCE * (options.improve != "none"), options.seed + request.number
-    rolled = round_.planner.roll(timed, standing, round_.firm, budget, patience, seed)
+    seed = options.seed + request.number
+    rolled = round_.planner.roll(timed, standing, round_.firm, options, budget, seed)
     graph = request.graph_of(rolled.plan, rolled)
     return Revision(rolled.plan, rolled.duration, rolled.stopped_by, graph, None)
 

@@ -152,7 +152,7 @@ PlanRows write_timetable(const Timetable& table) {
 }
 
 // Returns the plan, how many of its moves are firm, what each AGV has left, and the duration.
-auto roll(TimedProblem& problem, const PlanRows& standing, Seconds firm, int patience, std::uint64_t seed,
+auto roll(TimedProblem& problem, const PlanRows& standing, Seconds firm, std::tuple<int, int, int> effort, std::uint64_t seed,
           const py::object& for_tables, const py::object& limits) {
   RollingSearch search(problem, firm, seed);
         const auto moves = read_moves(problem, standing);
@@ -163,7 +163,8 @@ auto roll(TimedProblem& problem, const PlanRows& standing, Seconds firm, int pat
           search.take(moves);
         }
         run_within(limits, [&](Budget& budget) {
-          search.extend(budget), search.improve(patience, budget);
+          const auto [tries, knot_tries, radius] = effort;
+          search.extend(budget), search.improve(tries, budget), search.untie(knot_tries, radius, budget);
         });
         py::gil_scoped_release released;
         const Timetable table = search.result();

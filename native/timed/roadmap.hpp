@@ -45,6 +45,7 @@ class Roadmap {
   bool is_ride(const Move& move) const { return in_lift(move.start) && in_lift(move.end); }
   // For moves in each other's vicinity. The result lasts until the next call.
   const Clash* clash(int move, int other);
+  // Whether a stance, or another move, clashes with this move. They need not be near each other.
   bool blocks(Stance stance, int move);
   // Whether a body on its node can turn, and blocks only the moves that use that node. That must
   // hold for this stance, and for each that a move leads to there.

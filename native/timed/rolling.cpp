@@ -17,9 +17,10 @@ double knob(const char* name, double value) { return getenv(name) ? atof(getenv(
 // Beyond the firm part, the horizon lies so many seconds and so many typical lanes ahead.
 const Seconds kOutlook = knob("OUT", 12);
 const double kOutlookLanes = knob("LANES", 8);
-const int kLargestGroup = knob("GROUP", 4);
+const int kLargestGroup = knob("GROUP", 5);
 const std::size_t kLongestChain = knob("CHAIN", 12);  // of AGVs that push each other
 const double kGreed = knob("GREED", 0.2);
+constexpr std::uint64_t kMostMoves = 3000;  // that the search for one trip tries
 constexpr Seconds kLeastLoss = 0.05;
 // Seconds without getting nearer, after which an AGV counts double, is pushed through, is given up.
 constexpr Seconds kImpatient = 10, kOverdue = 30, kHopeless = 90;
@@ -99,6 +100,7 @@ void RollingSearch::take(const std::vector<std::pair<int, int>>& moves) {
   }
   for (int agv = 0; agv < problem_.agvs(); ++agv) {
     if (agvs_[agv].left == kNever && !table_.trips[agv].back().served) agvs_[agv].stops = 0;
+    agvs_[agv].ideal = costs_.emplace_back(problem_, agv, agvs_[agv].stops).ideal();
   }
   settle();
 }
@@ -120,14 +122,13 @@ void RollingSearch::settle() {
     const Trip& trip = table_.trips[agv];
     const bool is_overdue = problem_.itineraries[agv].stalled > kOverdue;
     agvs_[agv].is_pinned = trip.back().served && (is_overdue || agvs_[agv].left == kNever);
-    agvs_[agv].ideal = search_.ideal_cost(request(agv));
-    price(agv, search_.cost(request(agv), trip), Rest::kStale);
+    price(agv, Rest::kStale);
   }
   problem_.roadmap.take_work();
 }
 
-void RollingSearch::price(int agv, Seconds cost, Rest rest) {
-  agvs_[agv].cost = cost;
+void RollingSearch::price(int agv, Rest rest) {
+  agvs_[agv].cost = costs_[agv].of(table_.trips[agv]);
   if (table_.trips[agv].back().served == agvs_[agv].stops) rest = Rest::kIdle;
   holds_.rests[agv] = problem_.itineraries[agv].range <= 0 && !agvs_[agv].stops ? Rest::kFirm : rest;
 }
@@ -161,11 +162,36 @@ void RollingSearch::extend(Budget& budget) {
     const bool is_stale = holds_.rests[agv] == Rest::kStale;
     if (!is_stale && agvs_[agv].loss() < kLeastLoss) continue;
     if (!attempt({agv}, 0, Rest::kStale, budget)) attempt({agv}, 0, Rest::kNone, budget);
-    price(agv, agvs_[agv].cost, Rest::kFirm);
+    price(agv, Rest::kFirm);
   }
 }
 
 void RollingSearch::improve(int patience, Budget& budget) {
+  repair(patience, kLargestGroup, budget, [&](std::vector<int>& group, Seconds from) {
+    if (random_.one_in(2)) random_.shuffle(group);
+    return attempt(group, from, random_.one_in(2) ? Rest::kIdle : Rest::kNone, budget);
+  });
+}
+
+void RollingSearch::untie(int patience, int radius, Budget& budget) {
+  KnotSearch search(problem_, holds_, random_);
+  repair(patience, KnotSearch::kLargest, budget, [&](const std::vector<int>& knot, Seconds from) {
+    std::vector<KnotSearch::Member> members;
+    for (int agv : knot) {
+      if (knot.size() < 2 || agvs_[agv].is_pinned) return false;
+      cut(agv, from);
+      holds_.draft(agv, drafts_[agv], -kNever, false);
+      members.push_back({agv, agvs_[agv].weight, &costs_[agv], &table_.trips[agv], &drafts_[agv]});
+    }
+    if (!search.run(members, from, radius, budget)) return false;
+    adopt(knot);
+    return true;
+  });
+}
+
+// Makes attempts for each AGV that loses time, together with some that are in its way.
+template <typename Attempt>
+void RollingSearch::repair(int patience, int largest_group, Budget& budget, Attempt attempt) {
   std::deque<std::pair<int, int>> queue;  // AGVs, with their tries in vain
   for (int agv : turns_) queue.push_back({agv, 0});
   for (; !queue.empty(); queue.pop_front()) {
@@ -174,13 +200,11 @@ void RollingSearch::improve(int patience, Budget& budget) {
     const Seconds from = random_.one_in(2) ? 0 : random_.chance() * problem_.horizon / 2;
     std::vector<int> group{agv};
     const std::vector<int> others = hinderers(agv, from);
-    for (int left = random_.below(kLargestGroup); left >= 0 && !others.empty(); --left) {
+    for (int left = random_.below(largest_group - 1); left >= 0 && !others.empty(); --left) {
       if (const int other = random_.pick(others); !contains(group, other)) group.push_back(other);
     }
-    if (random_.one_in(2)) random_.shuffle(group);
     budget.work(20'000 + problem_.roadmap.take_work());
-    const bool has_gained = attempt(group, from, random_.one_in(2) ? Rest::kIdle : Rest::kNone, budget);
-    queue.push_back({agv, has_gained ? 0 : misses + 1});
+    queue.push_back({agv, attempt(group, from) ? 0 : misses + 1});
   }
 }
 
@@ -213,8 +237,6 @@ std::vector<int> RollingSearch::hinderers(int agv, Seconds from) {
   return found;
 }
 
-TripRequest RollingSearch::request(int agv) const { return {agv, agvs_[agv].stops, 0, 1, kNever}; }
-
 void RollingSearch::cut(int agv, Seconds from) {
   const Trip& trip = table_.trips[agv];
   std::size_t kept = visits_before(trip, from);
@@ -230,19 +252,17 @@ bool RollingSearch::attempt(std::vector<int> group, Seconds from, Rest pushed, B
   Seconds gain = 0;  // if those that are left lose no time
   holds_.begin_draft({});
   for (int agv : group) cut(agv, from), gain += agvs_[agv].loss();
-  std::vector<Seconds> costs;
   for (std::size_t turn = 0; turn < group.size(); ++turn) {
     const int agv = group[turn];
     const Agv& own = agvs_[agv];
     if (turn >= lifted) cut(agv, 0);
-    TripRequest wish = request(agv);
-    wish.deadline = own.ideal + gain / own.weight, wish.greed = kGreed, wish.patience = 3000;
+    TripRequest wish{agv, own.stops, 0, 1, own.ideal + gain / own.weight, kGreed, kMostMoves};
     wish.salt = lifted > 1 ? random_.next() : 0;
     holds_.ignored = group.size() < kLongestChain ? pushed : Rest::kNone;
     const bool is_found = search_.extend(wish, {}, drafts_[agv], budget);
     const Rest ignored = std::exchange(holds_.ignored, Rest::kNone);
     if (!is_found) return false;
-    gain -= own.weight * (costs.emplace_back(search_.cost(wish, drafts_[agv])) - own.ideal);
+    gain -= own.weight * (costs_[agv].of(drafts_[agv]) - own.ideal);
     holds_.draft(agv, drafts_[agv], kNever, false);
     budget.work(400 * drafts_[agv].size());
     for (std::size_t at = 1; ignored != Rest::kNone && at < drafts_[agv].size(); ++at) {
@@ -256,13 +276,16 @@ bool RollingSearch::attempt(std::vector<int> group, Seconds from, Rest pushed, B
     }
   }
   if (gain <= kInstant) return false;
-  for (std::size_t turn = 0; turn < group.size(); ++turn) {
-    const int agv = group[turn];
+  adopt(group);
+  return true;
+}
+
+void RollingSearch::adopt(const std::vector<int>& group) {
+  for (int agv : group) {
     holds_.replace(agv, table_.trips[agv], drafts_[agv]);
     table_.trips[agv].swap(drafts_[agv]);
-    price(agv, costs[turn], Rest::kFirm);
+    price(agv, Rest::kFirm);
   }
-  return true;
 }
 
 Timetable RollingSearch::result() {

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "model/random.hpp"
+#include "timed/knot_search.hpp"
 #include "timed/timetable.hpp"
 #include "timed/trip_search.hpp"
 
@@ -24,8 +25,10 @@ class RollingSearch {
   // Takes those of the moves, in their order, that can still be made. Call it after aim().
   void take(const std::vector<std::pair<int, int>>& moves);
   void extend(Budget& budget);
-  // Until no AGV that loses time has gained anything in `patience` tries.
+  // Each goes on until no AGV that loses time has gained anything in `patience` tries. The first
+  // replans a few AGVs one after another. The second is the paper's search.
   void improve(int patience, Budget& budget);
+  void untie(int patience, int radius, Budget& budget);
 
   Timetable result();
   // From its start to its first stop, if it were alone. kNever if this search cannot get it there.
@@ -48,8 +51,10 @@ class RollingSearch {
   void serve(int agv);
   void settle();
   void rescue(Budget& budget);
-  void price(int agv, Seconds cost, Rest rest);
-  TripRequest request(int agv) const;
+  void price(int agv, Rest rest);
+  template <typename Attempt>
+  void repair(int patience, int largest_group, Budget& budget, Attempt attempt);
+  void adopt(const std::vector<int>& group);
   std::vector<int> hinderers(int agv, Seconds from);
   bool attempt(std::vector<int> group, Seconds from, Rest pushed, Budget& budget);
   void cut(int agv, Seconds from);
@@ -61,6 +66,7 @@ class RollingSearch {
   Timetable table_;  // its moves are only up to date after settle()
   std::vector<Trip> drafts_;
   std::vector<Agv> agvs_;
+  std::vector<TripCost> costs_;
   std::vector<int> turns_;  // the AGVs, in the order in which they are seen to
 };
 

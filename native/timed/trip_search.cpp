@@ -11,8 +11,6 @@ constexpr std::uint64_t kWorkPerMove = 250;
 // Estimates within one grain tie, so that the deepest of many equally long ways is followed.
 constexpr Seconds kGrain = 1e-2;
 constexpr int kAstray = 8;  // the least harm of a rest that the AGV cannot come back from
-constexpr double kDetour = 0.05;  // of its seconds, so that an AGV rather waits than drives about
-constexpr Seconds kHarm = 5, kGraveHarm = 1e4;  // of a rest, for each degree of TimedProblem::trap()
 
 }  // namespace
 
@@ -24,13 +22,14 @@ bool TripSearch::Entry::operator<(const Entry& other) const {
 bool TripSearch::extend(const TripRequest& request, const std::vector<int>& wanted, Trip& trip,
                         Budget& budget) {
   for (int stop = request.stops - 1; stop >= 0; --stop) problem_.to_stop(request.agv, stop, budget);
-  wanted_ = &wanted;
-  aim(request), prepare();
+  request_ = request, wanted_ = &wanted;
+  cost_.emplace(problem_, request.agv, request.stops);
+  prepare();
   Visit origin = trip.back();
   const Seconds since = trip.size() > 1 ? origin.passage.arrive : -1e9;
   const Span gap = holds_.gap(request.agv, origin.stance, since);
   origin.dwell /= request.haste;
-  if (gap.begin == since) reach(origin, gap.end, -1, rolls() ? toll(trip) : 0);
+  if (gap.begin == since) reach(origin, gap.end, -1, rolls() ? cost_->tolls(trip) : 0);
 
   for (moves_tried_ = 0; !open_.empty() && (rest_ < 0 || least_harm_ || rolls()); ++moves_tried_) {
     if (moves_tried_ == request.patience) break;
@@ -46,65 +45,6 @@ bool TripSearch::extend(const TripRequest& request, const std::vector<int>& want
   }
   if (rest_ >= 0) append(rest_, trip);
   return rest_ >= 0;
-}
-
-void TripSearch::aim(const TripRequest& request) {
-  request_ = request;
-  const Itinerary& itinerary = problem_.itineraries[request_.agv];
-  const int stops = request_.stops;
-  to_stop_.resize(stops), after_arrival_.resize(stops);
-  for (int stop = stops - 1; stop >= 0; --stop) {
-    to_stop_[stop] = problem_.to_stop(request_.agv, stop).data();
-    after_arrival_[stop] = itinerary.stops[stop].dwell;
-    if (stop + 1 == stops) continue;
-    float onward = std::numeric_limits<float>::infinity();
-    for (Stance end : itinerary.stops[stop].stances)
-      onward = std::min(onward, to_stop_[stop + 1][end]);
-    const Drivetrain& drive = itinerary.drive;
-    const Seconds braking = drive.acceleration ? drive.speed / drive.acceleration : 0;
-    after_arrival_[stop] += drive.pace * (onward + braking) + after_arrival_[stop + 1];
-  }
-}
-
-Seconds TripSearch::left(int served, Stance from) const {
-  const double pace = problem_.itineraries[request_.agv].drive.pace;
-  return (pace * to_stop_[served][from] + after_arrival_[served]) / request_.haste;
-}
-
-Seconds TripSearch::toll(int served, int number) const {
-  const Move& move = problem_.roadmap.moves[number];
-  const bool is_bound = served < request_.stops && std::isfinite(to_stop_[served][move.start]);
-  const Seconds gained = is_bound ? to_stop_[served][move.start] - to_stop_[served][move.end] : 0;
-  return kDetour * std::max(0.0, problem_.seconds(request_.agv, number) - gained);
-}
-
-Seconds TripSearch::toll(const Trip& trip) const {
-  Seconds total = 0;
-  for (std::size_t at = 0; at < trip.size(); ++at) {
-    if (at) total += toll(trip[at - 1].served, trip[at].passage.move);
-    if (trip[at].serves && trip[at].served == request_.stops) total += trip[at].done();
-  }
-  return total;
-}
-
-Seconds TripSearch::rest_cost(const Visit& visit, double greed) {
-  const bool is_bound = visit.served < request_.stops;
-  const int harm = problem_.trap(request_.agv, visit.served, visit.stance, is_bound);
-  const bool is_grave = harm > 3 || (harm && problem_.risks_jam(visit.stance));
-  const Seconds price = harm * (is_grave ? kGraveHarm : kHarm);
-  if (!is_bound) return price;
-  return price + std::max(visit.done(), problem_.horizon) + (1 + greed) * left(visit.served, visit.stance);
-}
-
-Seconds TripSearch::cost(const TripRequest& request, const Trip& trip) {
-  aim(request);
-  return std::min(toll(trip) + rest_cost(trip.back(), 0), ideal_cost(request) + 100 * kGraveHarm);
-}
-
-Seconds TripSearch::ideal_cost(const TripRequest& request) {
-  aim(request);
-  const Itinerary& itinerary = problem_.itineraries[request.agv];
-  return request.stops ? itinerary.ready + left(0, itinerary.start) : 0;
 }
 
 void TripSearch::prepare() {
@@ -137,18 +77,16 @@ void TripSearch::reach(const Visit& visit, Seconds until, int parent, Seconds to
   const Itinerary& itinerary = problem_.itineraries[request_.agv];
   if (visit.served < request_.stops) {
     const TimedStop& stop = itinerary.stops[visit.served];
-    if (to_stop_[visit.served][visit.stance] == 0 && (until == kNever || !itinerary.stays)) {
+    if (cost_->can_serve(visit) && (until == kNever || !itinerary.stays)) {
       Visit serving = visit;
       serving.serves = true, serving.dwell += stop.dwell / request_.haste, ++serving.served;
-      const bool is_last = rolls() && serving.served == request_.stops;
-      reach(serving, until, state, tolls + (is_last ? serving.done() : 0));
+      reach(serving, until, state, tolls + (rolls() ? cost_->toll(serving) : 0));
     }
   }
   if (until == kNever && rolls()) {
-    const Seconds cost = tolls + rest_cost(visit, request_.greed);
+    const Seconds cost = tolls + cost_->rest(visit, request_.greed);
     if (cost < least_cost_) rest_ = state, least_cost_ = cost;
-    const bool is_over = visit.served < request_.stops && visit.done() >= problem_.horizon;
-    if (is_over && !problem_.trap(request_.agv, visit.served, visit.stance, true)) return;
+    if (cost_->is_final(visit)) return;
   } else if (until == kNever && visit.served == request_.stops) {
     const int harm = itinerary.stays && request_.stops
                          ? 0
@@ -165,17 +103,17 @@ void TripSearch::reach(const Visit& visit, Seconds until, int parent, Seconds to
 void TripSearch::offer(int from, int move, Seconds arrive) {
   const int served = states_[from].visit.served;
   Entry entry{-1 / (1 + std::abs(arrive)), 0, from, move, arrive};
-  if (served < request_.stops) entry.left = left(served, problem_.roadmap.moves[move].end);
+  if (served < request_.stops) entry.left = cost_->left(served, problem_.roadmap.moves[move].end) / request_.haste;
   if (rolls()) {
     const Seconds driving = served < request_.stops ? arrive + entry.left : 0;
-    const Seconds cost = states_[from].toll + toll(served, move) + driving;
+    const Seconds cost = states_[from].toll + cost_->toll(served, move) + driving;
     if (cost >= request_.deadline) return;
     entry.estimate = std::floor((cost + request_.greed * entry.left) / kGrain);
     entry.left += kInstant * ((request_.salt * move) >> 56);
   } else if (served < request_.stops) {
     const Seconds finish = std::max(not_before_, arrive + entry.left);
     if (finish >= request_.deadline) return;
-    const Seconds traffic = request_.greed * after_arrival_[served] / request_.haste;
+    const Seconds traffic = request_.greed * cost_->after_arrival(served) / request_.haste;
     entry.estimate = std::floor((finish + traffic) / kGrain);
   }  // or else the nearest rest is sought before all else
   open_.push_back(entry);
@@ -196,7 +134,7 @@ void TripSearch::drive(const Entry& entry) {
     offer(entry.state, entry.move, next);
   }
   if (gap.begin != passage.arrive) return;
-  const Seconds tolls = rolls() ? from.toll + toll(from.visit.served, entry.move) : 0;
+  const Seconds tolls = rolls() ? from.toll + cost_->toll(from.visit.served, entry.move) : 0;
   reach(problem_.arrival(from.visit, passage), gap.end, entry.state, tolls);
 }
 

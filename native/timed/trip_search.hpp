@@ -1,13 +1,14 @@
 // The earliest trip of one AGV through its stops, among the holds of the others: safe-interval
 // path planning (Phillips and Likhachev, 2011) with a layer for each stop.
 //
-// Where the problem has a horizon, a trip may end there. Its cost is then the time at which it
-// would serve the last stop if it went on alone, with tolls for detours and for a bad rest.
+// Where the problem has a horizon, a trip may end there, and TripCost says which is best.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "timed/holds.hpp"
+#include "timed/trip_cost.hpp"
 
 namespace mapf {
 
@@ -38,17 +39,13 @@ class TripSearch {
               Budget& budget);
   std::uint64_t moves_tried() const { return moves_tried_; }
 
-  // With a horizon, and once the problem has the tables for these stops.
-  Seconds cost(const TripRequest& request, const Trip& trip);
-  Seconds ideal_cost(const TripRequest& request);
-
  private:
   struct State {
     Visit visit;
     Seconds until;  // the end of its gap
     int parent;
     int sibling;  // the one before it with this stance and these stops served
-    Seconds toll;  // with a horizon. After the last stop, it includes the time of that.
+    Seconds toll;  // with a horizon
   };
   // To go on from a state by a move, and arrive no sooner than `time`. Most never come to be tried.
   struct Entry {
@@ -65,11 +62,6 @@ class TripSearch {
   };
 
   bool rolls() const { return problem_.horizon < kNever; }
-  void aim(const TripRequest& request);
-  Seconds left(int served, Stance from) const;
-  Seconds toll(int served, int move) const;
-  Seconds toll(const Trip& trip) const;
-  Seconds rest_cost(const Visit& visit, double greed);
   void prepare();
   void reach(const Visit& visit, Seconds until, int parent, Seconds tolls);
   void offer(int from, int move, Seconds arrive);
@@ -86,8 +78,7 @@ class TripSearch {
   int rest_ = -1;
   int least_harm_ = 0;
   Seconds least_cost_ = 0;
-  std::vector<const float*> to_stop_;
-  std::vector<Seconds> after_arrival_;  // at each stop, until the last is served
+  std::optional<TripCost> cost_;
   std::vector<Siblings> siblings_;
   std::vector<State> states_;
   std::vector<Entry> open_;

@@ -6,8 +6,12 @@ from typing import NamedTuple
 from mapf_local_ros import _native
 from mapf_local_ros.model.budget import Budget, Stop
 from mapf_local_ros.model.timed import TimedPlan, TimedProblem
+from mapf_local_ros.planning.improve.options import SearchOptions
 from mapf_local_ros.planning.timed.numbering import Numbering
 
+import os
+# In vain, for an AGV that loses time: by replanning a few in turn, and by the paper's search.
+TRIES, KNOT_TRIES = int(os.environ.get('PAT', 8)), int(os.environ.get('KNOT', 2))
 TABLE_SHARE = 0.7  # of a round's budget, at most, for the distances to new stops
 
 
@@ -34,8 +38,8 @@ class RollingPlanner:
         problem: TimedProblem,
         standing: TimedPlan,
         firm: float,
+        options: SearchOptions,
         budget: Budget,
-        patience: int,
         seed: int,
     ) -> Rolled:
         """Goes on from those of the standing moves that are still valid. `firm` is in seconds."""
@@ -48,8 +52,10 @@ class RollingPlanner:
         self._distances.begin_round(numbering.native, numbering.common_stances)
         native = numbering.problem(problem, self._distances)
         share = budget.share(TABLE_SHARE * budget.work_left, TABLE_SHARE * budget.seconds_left)
+        tries, knot_tries = TRIES * (options.improve == "anytime"), KNOT_TRIES * (options.improve != "none")
+        effort = tries, knot_tries, options.radius
         moves, count, left, duration = _native.roll(
-            native, numbering.write(problem, standing), firm, patience, seed, share, budget
+            native, numbering.write(problem, standing), firm, effort, seed, share, budget
         )
         plan = numbering.read(problem, moves)
         return Rolled(
