@@ -15,7 +15,6 @@ from dataclasses import replace
 
 from mapf_local_ros import Goal, Layout, SearchOptions, load_layout
 from mapf_local_ros.fleet.coordinator import Coordinator
-from mapf_local_ros.fleet.traffic_control import FORECAST_SECONDS
 from mapf_local_ros.model.routes import AgvState
 from mapf_local_ros.nodes.planner import SWITCH_SECONDS, TICK_SECONDS, spare_the_collector
 from mapf_local_ros.nodes.planner_parts.clock import time_slice
@@ -25,11 +24,11 @@ from mapf_local_ros.traffic.requests import PlanRequest
 from mapf_local_ros.traffic.settings import TrafficSettings
 
 ROUNDS = 7
-SEARCH = SearchOptions(objective="time", time_limit=3)
+SEARCH = SearchOptions(objective="time", time_limit=1)
 
 
 def search(request: PlanRequest) -> Revision:
-    first = first_plan(request.problem, "auto", SEARCH.budget(), 0)
+    first = first_plan(request.problem, "auto", SEARCH.budget(), 0) if request.problem else None
     return revise(request, first, SEARCH, SEARCH.budget())
 
 
@@ -53,7 +52,7 @@ class Bench:
                 self.coordinator.add_goal(Goal(f"{state.agv}/{turn}", state.agv, node))
         self.coordinator.update(0.0)
 
-    def measure(self, name: str, event: Callable[[], object], until: float = 0.0) -> float:
+    def measure(self, name: str, event: Callable[[], object]) -> float:
         """Returns how long all the work took."""
         began = time.perf_counter()
         event()
@@ -63,7 +62,7 @@ class Bench:
             self.now += TICK_SECONDS
             self.coordinator.update(self.now, has_time)
             longest = max(longest, time.perf_counter() - turn)
-            if has_time() and self.now >= until:
+            if has_time():
                 break
         self.seconds[name].append(longest)
         return time.perf_counter() - began
@@ -72,6 +71,7 @@ class Bench:
         coordinator, longest = self.coordinator, 0.0
         while not coordinator.request:
             began = time.perf_counter()
+            self.now += TICK_SECONDS
             coordinator.request_plan(self.now, time_slice())
             longest = max(longest, time.perf_counter() - began)
         self.seconds["asking for a plan"].append(longest)
@@ -92,7 +92,6 @@ class Bench:
         goal = Goal(f"{len(self.states)}", one.agv, self.random.choice(self.nodes))
         failure, lane = replace(other, failed=True), self.random.choice([*self.layout.lane_between])
         self.replan()
-        self.measure("a forecast", lambda: None, until=self.now + 1.1 * FORECAST_SECONDS)
         self.measure("a state", lambda: coordinator.report(one, self.now))
         self.measure("a new goal", lambda: coordinator.add_goal(goal))
         whole = self.measure("a failure", lambda: coordinator.report(failure, self.now))

@@ -14,10 +14,11 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=3000)
     parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--rolling", action="store_true", help="plan as for a large fleet")
     flags = parser.parse_args()
     totals: Counter[str] = Counter(faults=0)
     for seed in range(flags.first_seed, flags.first_seed + flags.runs):
-        plant = ChaoticPlant(seed)
+        plant = ChaoticPlant(seed, **({"rolling_fleet": 1} if flags.rolling else {}))
         try:
             plant.finish()
         except Exception:

@@ -17,7 +17,7 @@ from mapf_local_ros.traffic.release import NO_CUT, Cut, seconds_ahead
 from mapf_local_ros.traffic.requests import Entry, PlanRequest, Purpose, Round
 from mapf_local_ros.traffic.scheduler import Scheduler
 from mapf_local_ros.traffic.settings import ROUND_SECONDS
-from mapf_local_ros.traffic.track import Track
+from mapf_local_ros.traffic.track import Front, Track
 
 # A plan is looked at again once a forecast has shifted by so much, and by this share of its span.
 DELAY_SECONDS, DELAY_SHARE = 10.0, 0.05
@@ -51,7 +51,7 @@ class Replanner:
         self._spent: list[object] = []
         self._rolling = RollingPlanner()
         self._round_at = -math.inf
-        self._limits: dict[str, int] | None = None  # while a round is asked for or awaited
+        self._limits: dict[str, Front] | None = None  # while a round is asked for or awaited
 
     @property
     def is_rolling(self) -> bool:
@@ -94,14 +94,14 @@ class Replanner:
         for track in tracks:
             if track.front > entries[track.agv].cut:
                 entries[track.agv] = self._entry(track, 0, now, due)
-        has_work = any(each.goals or each.itinerary.must_leave for each in entries.values())
-        if left_out or has_work or scheduler.graph.outlook.moves:
+        if left_out or any(each.goals or each.itinerary.must_leave for each in entries.values()):
             goal, order = left_out.goal if left_out else None, scheduler.graph.order
             self.request = PlanRequest(
                 self._purpose,
                 entries,
                 obstacles,
                 order,
+                scheduler.graph.outlook,
                 kept,
                 scheduler.changes,
                 goal,
@@ -121,12 +121,12 @@ class Replanner:
         opening = max((door.opens_in for door in scheduler.site.plant.doors), default=0.0)
         ahead = scheduler.settings.release_ahead + braking + opening + SPARE_SECONDS
         firm = max(ROUND_SECONDS, self._planning_time) + ahead
-        return Round(self._rolling, scheduler.graph.outlook, firm)
+        return Round(self._rolling, firm)
 
     def cut(self, agv: str) -> Cut:
         if self.request and (entry := self.request.entries.get(agv)):
             return Cut(entry.cut, bool(self.request.round))
-        return Cut((self._limits[agv], 0.0), True) if self._limits and agv in self._limits else NO_CUT
+        return Cut(self._limits[agv], True) if self._limits and agv in self._limits else NO_CUT
 
     def overtake(self, now: float) -> None:
         """The old plan has gone on without the answer, so the next cut must lie further ahead."""
@@ -153,7 +153,17 @@ class Replanner:
         is_current = request.changes == scheduler.changes
         scheduler.needs_pruning = not is_current
         for agv, track in scheduler.tracks.items():
-            self._spent.append((track.legs, track.ranks, track.after, track.starts, track.halts, track.departures, track.arrivals))
+            self._spent.append(
+                (
+                    track.legs,
+                    track.ranks,
+                    track.after,
+                    track.starts,
+                    track.halts,
+                    track.departures,
+                    track.arrivals,
+                )
+            )
             if not (entry := request.entries.get(agv)) or track.legs is not entry.legs:
                 track.end_at(track.released)
                 continue
@@ -186,7 +196,6 @@ class Replanner:
         self._spent.append(old.queues)
         old.order, old.queues, old.heads = graph.order, graph.queues, {}
         old.outlook = graph.outlook
-        self._dispatch.needs_plan |= bool(graph.outlook.moves)
         taken = PLANNING_MARGIN * (now - request.asked_at)
         self._allow_for(max(taken, 0.7 * self._planning_time))
         self._dispatch.take_answer(request, is_current, refusal, now)

@@ -101,7 +101,11 @@ class Tracking:
         vehicle.routine = None
         if vehicle.route and waypoint is not None:
             self._follow(vehicle, vehicle.route, waypoint, state, now)
-            if state.node and vehicle.progress.drive.reports_distance and not state.asks_for_release:
+            if (
+                state.node
+                and vehicle.progress.drive.reports_distance
+                and not state.asks_for_release
+            ):
                 vehicle.routine = scheduler.site.plant, all_but_motion(state)
         else:
             self._find(vehicle, state, now)
@@ -137,14 +141,28 @@ class Tracking:
         if not route or not routine or vehicle.state is not State.ON_ROUTE:
             return False
         track, plant, reception = route.track, scheduler.site.plant, vehicle.reception
-        if routine[0] is not plant or routine[1] != all_but_motion(state) or state.route_id != route.id:
+        if (
+            routine[0] is not plant
+            or routine[1] != all_but_motion(state)
+            or state.route_id != route.id
+        ):
             return False
-        if route.recall or vehicle.action or vehicle.halted_by or vehicle.shut_out_by or not state.node or state.stamp < reception.stamp:
+        if (
+            route.recall
+            or vehicle.action
+            or vehicle.halted_by
+            or vehicle.shut_out_by
+            or not state.node
+            or state.stamp < reception.stamp
+        ):
             return False
         is_under_way = track.released > track.reached or track.begun > 0
         if is_under_way and not (state.driving and now < vehicle.progress.moved_at + OVERDUE):
             return False
-        if not math.isfinite(state.heading) or (waypoint := vehicle.waypoint_of(state, plant, now)) is None:
+        if (
+            not math.isfinite(state.heading)
+            or (waypoint := vehicle.waypoint_of(state, plant, now)) is None
+        ):
             return False
         reception.hear(state.stamp, now)
         vehicle.charge = state.charge

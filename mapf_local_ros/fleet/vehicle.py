@@ -25,7 +25,17 @@ CREEP = 0.02  # metres
 RESERVE = 0.1  # of a battery, that an AGV should have left when it gets to a charger
 LONGEST_MESSAGE = 200  # characters that are kept of what a vehicle says
 TRAIL = 3  # nodes behind it, on which a pose is taken for a late message
-_MOTION = {"node", "waypoint", "position", "heading", "distance", "ahead", "stops_at", "stamp", "charge"}
+_MOTION = {
+    "node",
+    "waypoint",
+    "position",
+    "heading",
+    "distance",
+    "ahead",
+    "stops_at",
+    "stamp",
+    "charge",
+}
 all_but_motion = attrgetter(*(each.name for each in fields(AgvState) if each.name not in _MOTION))
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from mapf_local_ros.fleet.goals import Job
 from mapf_local_ros.fleet.vehicle import Vehicle
 from mapf_local_ros.model.geometry import spell
+from mapf_local_ros.model.occupancy import Conflict
 from mapf_local_ros.traffic.scheduler import Scheduler
 
 
@@ -45,12 +46,28 @@ def why_waiting(
             return Wait("waits between two nodes for a plan")
         if near := scheduler.allocations.around(agv, track.end):
             return Wait(f"is in the way of AGV {near[0].agv!r}, and has no plan to leave by")
+        if track.bound_for:
+            return _for_its_turn(scheduler, agv)
         if not queue:
             return None
         cause = queue[0].news.message or "it needs a plan"
         return Wait(f"waits with {queue[0].name}: {cause}", queue[0].news.blocked_by)
     release = scheduler.next_release(track, now)
     if other := release.hindrance:
-        place = spell(other.place) if other.place else "wherever it is"
-        return Wait(f"waits for AGV {other.agv!r} to clear {place}", (other.agv,))
+        return _behind(other)
     return Wait(f"waits for {release.gate}") if release.gate else None
+
+
+def _behind(other: Conflict) -> Wait:
+    place = spell(other.place) if other.place else "wherever it is"
+    return Wait(f"waits for AGV {other.agv!r} to clear {place}", (other.agv,))
+
+
+def _for_its_turn(scheduler: Scheduler, agv: str) -> Wait:
+    """Its next move is beyond the firm part of the plan, so this goes by who is next to it."""
+    stance = scheduler.tracks[agv].end.move
+    moves = scheduler.site.roadmap.graph(stance.body).exits(stance)
+    others = [other for move in moves for other in scheduler.allocations.along(agv, move.whole)]
+    if not others:
+        return Wait("waits for its turn, as the way further on is taken")
+    return _behind(others[0])._replace(agvs=tuple(dict.fromkeys(each.agv for each in others)))

@@ -132,7 +132,9 @@ class Geometry:
         unique = np.unique(np.concatenate(batches), axis=0).tolist()
         return [(places[one], places[other]) for one, other in unique]
 
-    def _near_among(self, members: NDArray[np.intp], ends: NDArray[np.intp]) -> Iterator[NDArray[np.intp]]:
+    def _near_among(
+        self, members: NDArray[np.intp], ends: NDArray[np.intp]
+    ) -> Iterator[NDArray[np.intp]]:
         """Two straight lanes that do not cross are nearest at an end of one, which is a node."""
         shapes = self._tree.geometries[members]
         tree, reach = shapely.STRtree(shapes), self.footprint * (1 - 1e-9)

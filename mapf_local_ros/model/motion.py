@@ -162,7 +162,9 @@ class Stretch(NamedTuple):
         if rear > front:
             return None
         first = max(first, self.first, rear + least_lead)
-        return first if first <= last and first <= self.last and first <= front + most_lead else None
+        return (
+            first if first <= last and first <= self.last and first <= front + most_lead else None
+        )
 
 
 class Drivetrain(NamedTuple):

@@ -103,6 +103,9 @@ class Roadmap:
         marks = self.marks_near(spot.move)
         return max([worst, *(level for level, mark in marks if spot.touch(mark) is not None)])
 
+    def is_over_no_stop(self, stance: Move) -> bool:
+        return self.has_no_stop and self.nuisance(stance.whole) is Nuisance.OVER_NO_STOP
+
     @cached_property
     def _kept_clear(self) -> dict[str, Nuisance]:
         plant = self.plant

@@ -31,7 +31,7 @@ DEFAULT_PLANNING_TIME = 0.5
 # time, and a plan may take a tenth of it. So a long stream of orders is still quick to run.
 RESERVE, REFILL, PORTION = 20.0, 0.01, 0.1
 LEAST_WORK = 0.05
-ROUND_WORK = float(__import__('os').environ.get('WORK', 0.5))  # of the limit, for a round on a rolling horizon
+ROUND_WORK = 0.25  # of the limit, which a round on a rolling horizon gets whatever the reserve
 STANDSTILL_SECONDS = 300.0  # beyond every timeout and dwell, after which a run is given up
 
 

@@ -64,7 +64,9 @@ class Allocations:
         if is_new:
             conflicts[:0] = self.upon(agv, move.source)
         if ANYWHERE in self._held.at:
-            conflicts[:0] = (Conflict(each, ANYWHERE) for each in self.holders(ANYWHERE) if each != agv)
+            conflicts[:0] = (
+                Conflict(each, ANYWHERE) for each in self.holders(ANYWHERE) if each != agv
+            )
         return min(conflicts, key=METRES) if conflicts else None
 
     def advance(self, agv: str, moves: int, metres: float) -> float:

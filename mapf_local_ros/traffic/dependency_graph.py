@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from mapf_local_ros.model.geometry import Place
 from mapf_local_ros.model.motion import Move, Stretch
 from mapf_local_ros.model.occupancy import Conflict
-from mapf_local_ros.model.roadmap import Nuisance, Roadmap
+from mapf_local_ros.model.roadmap import Roadmap
 from mapf_local_ros.model.timed import Openings, Replay, TimedPlan
 from mapf_local_ros.traffic.obstacles import Obstacles
 from mapf_local_ros.traffic.track import LegId, Track
@@ -169,9 +169,7 @@ def _round_off(roadmap: Roadmap, tracks: dict[str, Track], needed: dict[str, int
     for agv, track in tracks.items():
         at = before = max(needed[agv], track.released)
         at = max(at, track.granted)
-        while roadmap.has_no_stop and at < track.last:
-            if roadmap.nuisance(track.stance_at(at).whole) is not Nuisance.OVER_NO_STOP:
-                break
+        while at < track.last and roadmap.is_over_no_stop(track.stance_at(at)):
             at += 1
         needed[agv], has_grown = at, has_grown or at > before
     return has_grown

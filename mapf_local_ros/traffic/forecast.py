@@ -8,7 +8,7 @@ import math
 from collections.abc import Generator, Iterator
 
 from mapf_local_ros.model.motion import Move
-from mapf_local_ros.model.roadmap import Roadmap
+from mapf_local_ros.model.roadmap import Nuisance, Roadmap
 from mapf_local_ros.model.timed import Openings, Replay, opens_at
 from mapf_local_ros.traffic.dependency_graph import DependencyGraph
 from mapf_local_ros.traffic.obstacles import Obstacles
@@ -177,25 +177,41 @@ def _lift_left(roadmap: Roadmap, cabin: str, time: float) -> Openings:
     return {(lift.id, each): time + (seconds(cabin, each) or 0.0) for each in lift.nodes}
 
 
+def _is_kept_back(roadmap: Roadmap, track: Track) -> bool:
+    """Whether it would be more in the way on the end of the lane that it has begun."""
+    leg = track.legs[track.granted]
+    return roadmap.nuisance(leg.end.whole) > min(
+        roadmap.nuisance(leg.start.whole), Nuisance.ON_CROSSING
+    )
+
+
 def released_by(
-    time: float, graph: DependencyGraph, obstacles: Obstacles, settings: TrafficSettings, limits: dict[str, int] | None
+    time: float,
+    graph: DependencyGraph,
+    obstacles: Obstacles,
+    settings: TrafficSettings,
+    limits: dict[str, Front] | None,
 ) -> Generator[None, None, list[LegId]]:
     """Returns the legs that will be wanted by then, with all that they wait for, in their order.
 
-    That leaves out a leg that an AGV has begun, if it will still be waiting on it. It does
-    not if there are `limits`: they get waypoints that it will include, and no release may pass.
+    That leaves out a leg that an AGV has begun, if it will still be waiting on it.
+
+    On a rolling horizon, `limits` gets a point for each AGV that the legs will reach, and that no
+    release may pass meanwhile. A start between nodes is slow there, so it needs a good reason.
     """
     tracks = {agv: track for agv, track in graph.tracks.items() if agv not in obstacles.agvs}
     cuts = {agv: track.released for agv, track in tracks.items()}
     replay = Replay(obstacles.barriers, {agv: track.end for agv, track in tracks.items()})
     wanted: list[LegId] = []
+    roadmap = obstacles.site.roadmap
     for agv, track in tracks.items():
         front = track.front
         while front[0] < track.needed and time_at(track, front) <= time + settings.least_ahead:
             front = front[0] + 1, 0.0
         if limits is not None:
-            limits[agv] = max(front[0], track.granted)
-        wanted.append((agv, limits[agv] if limits else front[0]))
+            is_cut_short = front[1] and not _is_kept_back(roadmap, track)
+            front = limits[agv] = (track.granted, 0.0) if is_cut_short else front
+        wanted.append((agv, front[0]))
         yield
     ranks: list[int] = []
     while wanted:
@@ -204,7 +220,8 @@ def released_by(
             track, at = tracks[agv], cuts[agv] + 1
             cuts[agv] = at
             ranks.append(track.ranks[at])
-            if track.legs[at].end.way.cabins:  # no plan begins in a lift
+            end = track.legs[at].end  # no plan begins in a lift, nor a round on a no_stop node
+            if end.way.cabins or (limits and roadmap.is_over_no_stop(end)):
                 sequence = max(sequence, at + 1)
             if at > track.released:
                 rest = track.end.rest if at == track.granted else track.legs[at].whole

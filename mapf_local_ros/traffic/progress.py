@@ -39,7 +39,9 @@ class Progress:
     def copy(self) -> "Progress":
         """With all that a forecast reads."""
         times = self.arrived_at, self.set_off_at, self.moved_at
-        return Progress(self.drive, *times, self.metres, self.from_rest, _unseen_for=self._unseen_for)
+        return Progress(
+            self.drive, *times, self.metres, self.from_rest, _unseen_for=self._unseen_for
+        )
 
     def seconds(self, leg: Move) -> float:
         return self.drive.turning_seconds(leg) + self.drive.driving_seconds(leg)

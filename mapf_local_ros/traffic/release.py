@@ -124,7 +124,9 @@ def seconds_ahead(track: Track, now: float) -> float:
     ahead += progress.seconds_left(leg, now, 1 / max(1.0, progress.drive.pace))
     for sequence in range(track.reached + 2, granted + 1):
         ahead += _seconds(track, (leg := track.legs[sequence]).whole)
-    return ahead - _seconds(track, Stretch(leg, track.begun, leg.way.metres)) if track.begun else ahead
+    return (
+        ahead - _seconds(track, Stretch(leg, track.begun, leg.way.metres)) if track.begun else ahead
+    )
 
 
 def _seconds(track: Track, stretch: Stretch) -> float:

@@ -37,7 +37,9 @@ def revise(
         return _roll(request, request.round, first, options, budget)
     found = _shorten(request, request.timed, first, options, budget)
     gain = found.gain if _is_timed(options) and found.stopped_by is not Stop.LOCAL_OPTIMUM else None
-    return Revision(found.plan, found.duration, found.stopped_by, request.graph_of(found.plan), gain)
+    return Revision(
+        found.plan, found.duration, found.stopped_by, request.graph_of(found.plan), gain
+    )
 
 
 def _is_timed(options: SearchOptions) -> bool:
@@ -52,11 +54,15 @@ def _roll(
     if request.left_out:
         agv = request.left_out.agv
         itineraries = {
-            name: replace(each, stops=each.stops[: max(name == agv, len(request.rest.served[name]))])
+            name: replace(
+                each, stops=each.stops[: max(name == agv, len(request.rest.served[name]))]
+            )
             for name, each in timed.itineraries.items()
         }
         part = budget.share(budget.work_left / 2, budget.seconds_left / 2)
-        standing = _shorten(request, replace(timed, itineraries=itineraries), first, options, part).plan
+        standing = _shorten(
+            request, replace(timed, itineraries=itineraries), first, options, part
+        ).plan
         budget.record(part.work_done)
     seed = options.seed + request.number
     rolled = round_.planner.roll(timed, standing, round_.firm, options, budget, seed)
@@ -65,14 +71,16 @@ def _roll(
 
 
 def _shorten(
-    request: PlanRequest, timed: TimedProblem, first: Steps | None, options: SearchOptions, budget: Budget
+    request: PlanRequest,
+    timed: TimedProblem,
+    first: Steps | None,
+    options: SearchOptions,
+    budget: Budget,
 ) -> Timed:
     plans, stop = [request.rest], Stop.NO_SEARCH
     if first is not None and request.problem:
         short, stop = shorten_steps(request.problem, first, options, budget)
-        plans.append(
-            followed_by_steps(timed, request.lead_in, request.problem, short.steps)
-        )
+        plans.append(followed_by_steps(timed, request.lead_in, request.problem, short.steps))
     patience = PATIENCE * _is_timed(options)
     found = shorten_timed(timed, plans, budget, patience, options.seed + request.number)
     return found if patience else found._replace(stopped_by=stop)
@@ -82,6 +90,8 @@ def as_solution(request: PlanRequest, first: Steps | None, revision: Revision) -
     """The revised plan in steps, to show."""
     problem, steps = request.steps.of(revision.plan)
     paths = plan_of(problem, steps).paths
+    if request.round:  # the bound and the old plan would take longer than the search
+        return Solution(paths, problem, 0, 0, revision.stopped_by)
     if request.problem and first is not None:
         solved = request.problem
     else:

@@ -41,8 +41,6 @@ class Round(NamedTuple):
     """What a request has more on a rolling horizon."""
 
     planner: RollingPlanner
-    outlook: TimedPlan
-    """Of the plan being driven."""
     firm: float
     """The seconds of the new plan that are to be driven."""
 
@@ -77,6 +75,8 @@ class PlanRequest:
     obstacles: Obstacles
     order: Sequence[LegId]
     """Of the plan being driven."""
+    outlook: TimedPlan
+    """What follows that, if it was made on a rolling horizon."""
     kept_order: Sequence[LegId]
     """Of its unreleased legs before the cut."""
     changes: int
@@ -99,11 +99,9 @@ class PlanRequest:
             if (span := spans.get(agv)) and span[0] < sequence <= span[1]:
                 agvs.append(agv)
                 moves.append(span[2][sequence])
-        if self.round:
-            outlook = self.round.outlook
-            is_known = [*map(spans.__contains__, outlook.agvs)]
-            agvs += compress(outlook.agvs, is_known)
-            moves += compress(outlook.moves, is_known)
+        is_known = [*map(spans.__contains__, self.outlook.agvs)]
+        agvs += compress(self.outlook.agvs, is_known)
+        moves += compress(self.outlook.moves, is_known)
         return TimedPlan(tuple(agvs), tuple(moves))
 
     @cached_property

@@ -184,7 +184,9 @@ class Scheduler:
             return False
         agv, progress, before = track.agv, track.progress, track.front
         ahead = seconds_ahead(track, now)
-        front, ahead_then, hindrance, is_kept_back, gate = self._releasing.wanted(track, ahead, now, cut)
+        front, ahead_then, hindrance, is_kept_back, gate = self._releasing.wanted(
+            track, ahead, now, cut
+        )
         while track.front < front:
             leg, is_whole = track.legs[track.released + 1], track.released < front[0]
             if refusal := self.allocations.grant(
@@ -200,7 +202,11 @@ class Scheduler:
             self.unsaved[agv] = None
         is_released = track.front > before
         if is_released:
-            ahead = ahead_then if track.front == front and not is_kept_back else seconds_ahead(track, now)
+            ahead = (
+                ahead_then
+                if track.front == front and not is_kept_back
+                else seconds_ahead(track, now)
+            )
         is_under_way = track.granted > track.reached
         if (hindrance or gate) and ahead < GAP and is_under_way:
             if progress.braking_seconds or track.begun:

@@ -21,7 +21,8 @@ using Itineraries = std::vector<std::tuple<Stance, Stops, DriveRow, Seconds, Sec
                                            bool, Seconds, bool, Seconds, Seconds, Seconds>>;
 using EarlierMoves = std::vector<std::tuple<int, int, Seconds>>;
 using Servings = std::vector<Numbers>;
-using PlanRows = std::tuple<Numbers, Numbers, Servings>;  // who makes each move, which, and the stops
+using PlanRows =
+    std::tuple<Numbers, Numbers, Servings>;  // who makes each move, which, and the stops
 
 constexpr int kMoveColumns = 20;
 
@@ -70,7 +71,8 @@ Roadmap read_roadmap(int places, int stances, const std::vector<const Way*>& way
 }
 
 TimedProblem read_problem(Roadmap& roadmap, Distances& distances, const Itineraries& itinerary_rows,
-                          const EarlierMoves& earlier_rows, const std::map<int, Seconds>& openings, bool lifelong) {
+                          const EarlierMoves& earlier_rows, const std::map<int, Seconds>& openings,
+                          bool lifelong) {
   const int stances = roadmap.stances;
   std::vector<Itinerary> itineraries;
   for (const auto& [start, stops, drive_row, ready, still, came_from, backward, stays, due,
@@ -90,7 +92,8 @@ TimedProblem read_problem(Roadmap& roadmap, Distances& distances, const Itinerar
                            due,
                            must_leave,
                            range,
-                           endurance, stalled});
+                           endurance,
+                           stalled});
     for (const auto& stop : stops) {
       require(!std::get<0>(stop).empty(), "a stop needs a stance");
       for (Stance stance : std::get<0>(stop)) known(stance, stances);
@@ -129,7 +132,9 @@ Timetable read_timetable(TimedProblem& problem, const PlanRows& plan) {
     int served = 0;
     for (int at = 0; at < static_cast<int>(table.trips[agv].size()); ++at) {
       Visit& visit = table.trips[agv][at];
-      for (visit.served = served; served < static_cast<int>(servings[agv].size()) && servings[agv][served] == at; ++served) {
+      for (visit.served = served;
+           served < static_cast<int>(servings[agv].size()) && servings[agv][served] == at;
+           ++served) {
         problem.serve(agv, visit);
       }
     }
@@ -152,27 +157,26 @@ PlanRows write_timetable(const Timetable& table) {
 }
 
 // Returns the plan, how many of its moves are firm, what each AGV has left, and the duration.
-auto roll(TimedProblem& problem, const PlanRows& standing, Seconds firm, std::tuple<int, int, int> effort, std::uint64_t seed,
-          const py::object& for_tables, const py::object& limits) {
+auto roll(TimedProblem& problem, const PlanRows& standing, Seconds firm,
+          std::tuple<int, int, int> effort, std::uint64_t seed, const py::object& for_tables,
+          const py::object& limits) {
   RollingSearch search(problem, firm, seed);
-        const auto moves = read_moves(problem, standing);
-        run_within(for_tables, [&](Budget& budget) { search.aim(budget); });
-        limits.attr("record")(for_tables.attr("work_done"));
-        {
-          py::gil_scoped_release released;
-          search.take(moves);
-        }
-        run_within(limits, [&](Budget& budget) {
-          const auto [tries, knot_tries, radius] = effort;
-          search.extend(budget), search.improve(tries, budget), search.untie(knot_tries, radius, budget);
-        });
-        py::gil_scoped_release released;
-        const Timetable table = search.result();
-        auto is_firm = [&](const TimedMove& move) { return move.depart < firm; };
-        const int count = table.moves.rend() - std::find_if(table.moves.rbegin(), table.moves.rend(), is_firm);
-        std::vector<Seconds> left;
-        for (int agv = 0; agv < problem.agvs(); ++agv) left.push_back(search.left(agv));
-        return std::tuple(write_timetable(table), count, left, search.duration());
+  const auto moves = read_moves(problem, standing);
+  run_within(for_tables, [&](Budget& budget) { search.aim(budget); });
+  limits.attr("record")(for_tables.attr("work_done"));
+  {
+    py::gil_scoped_release released;
+    search.take(moves);
+  }
+  run_within(limits, [&](Budget& budget) {
+    const auto [tries, knot_tries, radius] = effort;
+    search.extend(budget), search.improve(tries, budget), search.untie(knot_tries, radius, budget);
+  });
+  py::gil_scoped_release released;
+  const int count = search.conclude();
+  std::vector<Seconds> left;
+  for (int agv = 0; agv < problem.agvs(); ++agv) left.push_back(search.left(agv));
+  return std::tuple(write_timetable(search.result()), count, left, search.duration());
 }
 
 }  // namespace
@@ -195,9 +199,12 @@ void define_timed(py::module_& module) {
       });
   py::class_<Distances>(module, "Distances")
       .def(py::init())
-      .def("begin_round", [](Distances& distances, const Roadmap& roadmap, int common) {
-        distances.begin_round(roadmap, known(common, roadmap.stances + 1));
-      }, py::call_guard<py::gil_scoped_release>());
+      .def(
+          "begin_round",
+          [](Distances& distances, const Roadmap& roadmap, int common) {
+            distances.begin_round(roadmap, known(common, roadmap.stances + 1));
+          },
+          py::call_guard<py::gil_scoped_release>());
   py::class_<TimedProblem>(module, "TimedProblem")
       .def(py::init(&read_problem), py::keep_alive<1, 2>(), py::keep_alive<1, 3>())
       .def_readwrite("is_wary", &TimedProblem::is_wary)

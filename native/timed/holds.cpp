@@ -1,10 +1,14 @@
 #include "timed/holds.hpp"
 
+#include <cmath>
 #include <tuple>
 
 namespace mapf {
 
-Holds::Holds(TimedProblem& problem) : rests(problem.agvs(), Rest::kFirm), problem_(problem), source_(problem.agvs(), Source::kPlan) {
+Holds::Holds(TimedProblem& problem)
+    : rests(problem.agvs(), Rest::kFirm),
+      problem_(problem),
+      source_(problem.agvs(), Source::kPlan) {
   for (Table* table : {&plan_, &draft_}) {
     table->sorted.resize(problem.roadmap.places), table->loose.resize(problem.roadmap.places);
   }
@@ -21,10 +25,17 @@ void Holds::add(int agv, const Trip& trip, Seconds until, Table& table) {
     Seconds from = at ? visit.passage.arrive : -kNever;
     const Seconds to = at + 1 < static_cast<int>(trip.size()) ? trip[at + 1].passage.depart : until;
     if (at) table.holds.push_back({visit.passage, agv, at});
-    if (to == kNever && &table == &plan_ && problem_.horizon < kNever) {
-      const Seconds left = at ? visit.done() : problem_.could_leave(agv, visit, 1);
-      if (left > from) table.holds.push_back({Passage::standing(visit.stance, from, left), agv, 0});
-      from = left;
+    const bool will_leave =
+        at + 1 == static_cast<int>(trip.size()) && (&table == &plan_ || std::isfinite(to));
+    if (will_leave && problem_.horizon < kNever) {  // whoever comes next must depart after it can
+      const Seconds soonest = visit.done();
+      const Seconds left = to < kNever ? to
+                           : at        ? soonest + kTurn
+                                       : problem_.could_leave(agv, visit, 1);
+      if (soonest > from)
+        table.holds.push_back({Passage::standing(visit.stance, from, soonest), agv, 0});
+      table.holds.push_back({Passage::standing(visit.stance, soonest, from = left), agv, 0});
+      table.holds.back().passage.in_turn = true;
     }
     if (to > from) table.holds.push_back({Passage::standing(visit.stance, from, to), agv, 0});
   }
@@ -42,7 +53,8 @@ void Holds::file(Table& table, std::size_t first, Source source) {
       for (; in_order && at != entries.begin() && at[-1].span.begin > span.begin; --at) {
         at[-1].latest_end = std::max(at[-1].latest_end, span.end);
       }
-      const Seconds latest = std::max(span.end, at == entries.begin() ? -kNever : at[-1].latest_end);
+      const Seconds latest =
+          std::max(span.end, at == entries.begin() ? -kNever : at[-1].latest_end);
       entries.insert(at, {span, latest, number, static_cast<short>(hold.agv), source});
     }
   }

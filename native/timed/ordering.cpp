@@ -1,11 +1,15 @@
 #include "timed/ordering.hpp"
 
 namespace mapf {
-namespace {
 
-constexpr Seconds kLongWait = 3;
-
-}  // namespace
+std::optional<Timetable> Ordering::tidy(const Timetable& table) {
+  for (Nuisance kept_clear : {kOnCrossing, kNearNoStop}) {
+    Timetable tidy = table;
+    std::sort(tidy.moves.begin(), tidy.moves.end());
+    if (run(tidy, kept_clear) && !tidy.stuck && tidy.is_valid(problem_)) return tidy;
+  }
+  return std::nullopt;
+}
 
 bool Ordering::run(Timetable& table, Nuisance kept_clear) {
   table_ = &table, kept_clear_ = kept_clear, table.stopped = table.stuck = 0;

@@ -4,6 +4,7 @@
 // last node does, and arrive there before that one has reached its next.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "timed/holds.hpp"
@@ -21,6 +22,8 @@ class Ordering {
   // An AGV can only be kept back from a stance of such a nuisance if all that it would wait for
   // there comes before its move to it. So that is put first, where it can be.
   bool run(Timetable& table, Nuisance kept_clear);
+  // The same moves in an order that lets AGVs wait clear of crossings, or else of no_stop nodes.
+  std::optional<Timetable> tidy(const Timetable& table);
 
  private:
   bool make(int agv, int last_visit);

@@ -14,7 +14,8 @@ namespace mapf {
 using Seconds = double;
 constexpr Seconds kNever = std::numeric_limits<Seconds>::infinity();
 constexpr Seconds kInstant = 1e-6;  // absorbs rounding
-constexpr Seconds kTurn = 1e-3;  // by which one departure comes after another
+constexpr Seconds kTurn = 1e-3;     // by which one departure comes after another
+constexpr Seconds kLongWait = 3;    // for which an AGV should keep off a crossing
 constexpr double kGap = 0.2;        // metres by which a release ends short of a touch, on average
 
 struct Passage {

@@ -11,8 +11,10 @@ constexpr float kFarAway = std::numeric_limits<float>::infinity();
 
 }  // namespace
 
-TimedProblem::TimedProblem(Roadmap& moves, Distances& distances, std::vector<Itinerary> all_itineraries,
-                           const std::vector<EarlierMove>& earlier, std::map<int, Seconds> openings, bool for_good)
+TimedProblem::TimedProblem(Roadmap& moves, Distances& distances,
+                           std::vector<Itinerary> all_itineraries,
+                           const std::vector<EarlierMove>& earlier, std::map<int, Seconds> openings,
+                           bool for_good)
     : roadmap(moves),
       itineraries(std::move(all_itineraries)),
       lifelong(for_good),
@@ -119,7 +121,8 @@ const std::vector<float>& TimedProblem::to_stop(int agv, int stop, Budget& budge
   return *table;
 }
 
-int TimedProblem::ideal_move(int agv, const std::vector<float>& left, Stance from, Random& random) const {
+int TimedProblem::ideal_move(int agv, const std::vector<float>& left, Stance from,
+                             Random& random) const {
   int best = -1;
   Seconds least = kNever;
   for (int move : roadmap.exits[from]) {
@@ -155,11 +158,13 @@ Seconds TimedProblem::to_charger(int agv, Stance from) {
   if (it.range == kNever) return 0;
   const std::vector<float>*& table = to_charger_[agv];
   if (!table) {
-    const Distances::Measure measure{{it.drive.speed, it.drive.reverse_speed, it.drive.acceleration, -1},
-                                     [&](int move) { return driving(agv, move); }};
+    const Distances::Measure measure{
+        {it.drive.speed, it.drive.reverse_speed, it.drive.acceleration, -1},
+        [&](int move) { return driving(agv, move); }};
     table = distances_.find(roadmap, measure, roadmap.chargers, it.start);
     if (!table) {
-      table = &distances_.make(roadmap, measure, roadmap.chargers, std::vector(roadmap.stances, kFarAway));
+      table = &distances_.make(roadmap, measure, roadmap.chargers,
+                               std::vector(roadmap.stances, kFarAway));
     }
   }
   return (*table)[from] < kFarAway ? (*table)[from] : 0;

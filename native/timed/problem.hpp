@@ -114,6 +114,12 @@ class TimedProblem {
   // How bad it is for an AGV to come to rest where it cannot drive back from, or could jam others.
   // One that is still `on_its_way` need not drive back.
   int trap(int agv, int served, Stance rest, bool on_its_way = false);
+  // Whether an AGV on its way should rather wait further back. On a grid all nodes are crossings.
+  bool is_in_the_way(int agv, Stance stance, bool for_long) const {
+    const int nuisance = roadmap.moves[stance].nuisance;
+    return nuisance == kOverNoStop ||
+           (for_long && nuisance > roadmap.moves[itineraries[agv].start].nuisance);
+  }
   // Whether that is no refuge, though its component has more of them than there are AGVs.
   bool risks_jam(Stance rest) { return other_refuges(rest) > itineraries.size(); }
 
@@ -135,9 +141,9 @@ class TimedProblem {
 
   Distances& distances_;
   std::vector<std::vector<const std::vector<float>*>> to_stop_;  // by AGV and stop
-  std::vector<std::vector<std::pair<int, Passage>>> earlier_;  // by place, with their AGVs
+  std::vector<std::vector<std::pair<int, Passage>>> earlier_;    // by place, with their AGVs
   std::map<int, Seconds> openings_;
-  std::map<int, std::size_t> refuge_counts_;                   // by component
+  std::map<int, std::size_t> refuge_counts_;           // by component
   std::vector<const std::vector<float>*> to_charger_;  // by AGV
   Seconds earlier_end_ = -kNever;
 };

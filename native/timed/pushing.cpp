@@ -54,7 +54,8 @@ bool Pushing::go(int agv, const Table* to_stop) {
     waiting_.pop_back();
     if (!way) break;
     if (!is_clear) continue;
-    for (int move : *way) steps_.push_back({agv, move}), standing_.put(agv, problem_.roadmap.moves[move].end);
+    for (int move : *way)
+      steps_.push_back({agv, move}), standing_.put(agv, problem_.roadmap.moves[move].end);
     return true;
   }
   return false;
@@ -104,7 +105,8 @@ std::optional<Pushing::Way> Pushing::find_way(int agv, const Table* to_stop, Sec
       const Stance end = roadmap.moves[move].end;
       if (came_by.count(end)) continue;
       Seconds further = cost + problem_.seconds(agv, move);
-      standing_.for_blockers(agv, move, [&](int other) { further += can_push(other) ? push : kNever; });
+      standing_.for_blockers(agv, move,
+                             [&](int other) { further += can_push(other) ? push : kNever; });
       const Seconds estimate = further + (to_stop ? (*to_stop)[end] : 0);
       if (estimate < kNever) open.push({estimate, further, end, move});
       budget_->work(120 + roadmap.take_work());

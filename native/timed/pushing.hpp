@@ -19,7 +19,8 @@ class Pushing {
   };
   static constexpr int kServes = -1;
 
-  Pushing(TimedProblem& problem, Random& random) : problem_(problem), random_(random), standing_(problem.roadmap) {}
+  Pushing(TimedProblem& problem, Random& random)
+      : problem_(problem), random_(random), standing_(problem.roadmap) {}
 
   // From where the trips end. Each call tries other ways. Empty if it fails.
   std::vector<Step> run(const std::vector<Trip>& trips, int agv, Budget& budget);
@@ -42,8 +43,8 @@ class Pushing {
   int pushes_left_ = 0;
   Standing standing_;
   std::vector<int> served_;
-  std::vector<std::vector<Step>> claims_;   // by place: the moves of those that wait to go
-  std::vector<int> waiting_;                // those AGVs, each for the next
+  std::vector<std::vector<Step>> claims_;  // by place: the moves of those that wait to go
+  std::vector<int> waiting_;               // those AGVs, each for the next
   std::vector<Step> steps_;
 };
 

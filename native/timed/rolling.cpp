@@ -1,7 +1,6 @@
 #include "timed/rolling.hpp"
 
 #include <algorithm>
-#include <cstdlib>
 #include <deque>
 #include <numeric>
 
@@ -12,19 +11,17 @@
 namespace mapf {
 namespace {
 
-double knob(const char* name, double value) { return getenv(name) ? atof(getenv(name)) : value; }
-
 // Beyond the firm part, the horizon lies so many seconds and so many typical lanes ahead.
-const Seconds kOutlook = knob("OUT", 12);
-const double kOutlookLanes = knob("LANES", 8);
-const int kLargestGroup = knob("GROUP", 5);
-const std::size_t kLongestChain = knob("CHAIN", 12);  // of AGVs that push each other
-const double kGreed = knob("GREED", 0.2);
+constexpr Seconds kOutlook = 12;
+constexpr double kOutlookLanes = 8;
+constexpr int kLargestGroup = 5;
+constexpr std::size_t kLongestChain = 12;  // of AGVs that push each other
+constexpr double kGreed = 0.2;
 constexpr std::uint64_t kMostMoves = 3000;  // that the search for one trip tries
 constexpr Seconds kLeastLoss = 0.05;
 // Seconds without getting nearer, after which an AGV counts double, is pushed through, is given up.
 constexpr Seconds kImpatient = 10, kOverdue = 30, kHopeless = 90;
-constexpr int kRescues = 2;       // in a round
+constexpr int kRescues = 2;        // in a round
 constexpr Seconds kUnknown = 1e9;  // is left while there is no table
 
 bool contains(const std::vector<int>& agvs, int agv) {
@@ -35,6 +32,7 @@ bool contains(const std::vector<int>& agvs, int agv) {
 
 RollingSearch::RollingSearch(TimedProblem& problem, Seconds firm, std::uint64_t seed)
     : problem_(problem),
+      firm_(firm),
       random_(seed),
       holds_(problem),
       search_(problem, holds_),
@@ -130,7 +128,8 @@ void RollingSearch::settle() {
 void RollingSearch::price(int agv, Rest rest) {
   agvs_[agv].cost = costs_[agv].of(table_.trips[agv]);
   if (table_.trips[agv].back().served == agvs_[agv].stops) rest = Rest::kIdle;
-  holds_.rests[agv] = problem_.itineraries[agv].range <= 0 && !agvs_[agv].stops ? Rest::kFirm : rest;
+  holds_.rests[agv] =
+      problem_.itineraries[agv].range <= 0 && !agvs_[agv].stops ? Rest::kFirm : rest;
 }
 
 // Adds the way of an overdue AGV after the end of the plan. Retiming brings the moves forward.
@@ -288,7 +287,7 @@ void RollingSearch::adopt(const std::vector<int>& group) {
   }
 }
 
-Timetable RollingSearch::result() {
+int RollingSearch::conclude() {
   holds_.ignored = Rest::kNone, holds_.begin_draft({});
   table_.moves.clear();
   for (int agv = 0; agv < problem_.agvs(); ++agv) {
@@ -297,9 +296,66 @@ Timetable RollingSearch::result() {
     }
   }
   std::sort(table_.moves.begin(), table_.moves.end());
-  Timetable tidy = table_;
-  const bool is_tidy = Ordering(problem_, holds_).run(tidy, kNearNoStop) && tidy.is_valid(problem_);
-  return is_tidy ? tidy : table_;
+  if (auto tidy = Ordering(problem_, holds_).tidy(table_)) table_ = std::move(*tidy);
+  // AGVs do not really depart in turn. On a long lane, several follow each other.
+  problem_.horizon = kNever;
+  table_.retime(problem_);
+  const std::vector<int> firm = firm_visits();
+  auto is_firm = [&](const TimedMove& move) { return move.visit <= firm[move.agv]; };
+  return std::stable_partition(table_.moves.begin(), table_.moves.end(), is_firm) -
+         table_.moves.begin();
+}
+
+// For each AGV, the last that it sets off for in time. Moves that no stop needs only show a way on.
+std::vector<int> RollingSearch::firm_visits() {
+  std::vector<int> last;
+  for (int agv = 0; agv < problem_.agvs(); ++agv) {
+    const Trip& trip = table_.trips[agv];
+    int at = static_cast<int>(trip.size()) - 1;
+    while (at > problem_.itineraries[agv].must_leave && !costs_[agv].is_bound(trip[at - 1])) --at;
+    last.push_back(at);
+  }
+  add_awaited(last);
+  for (int agv = 0; agv < problem_.agvs(); ++agv) {
+    last[agv] = std::min<int>(last[agv], visits_before(table_.trips[agv], firm_) - 1);
+  }
+  add_awaited(last);
+  return last;
+}
+
+// Adds the visits that these wait for. It adds the way off a stance on which an AGV would be in the
+// way, too, as only that lets it be kept back.
+void RollingSearch::add_awaited(std::vector<int>& last) {
+  Roadmap& roadmap = problem_.roadmap;
+  auto round_off = [&] {
+    bool has_grown = false;
+    for (int agv = 0; agv < problem_.agvs(); ++agv) {
+      const Trip& trip = table_.trips[agv];
+      for (int& at = last[agv]; at + 1 < static_cast<int>(trip.size()); ++at, has_grown = true) {
+        const bool waits = trip[at + 1].passage.depart > trip[at].done() + kLongWait;
+        if (!problem_.is_in_the_way(agv, trip[at].stance, waits)) break;
+      }
+    }
+    return has_grown;
+  };
+  round_off();
+  do {
+    std::vector<int> first(roadmap.places, -1);  // of a list of the later moves on each place
+    std::vector<std::pair<int, int>> later;
+    for (auto each = table_.moves.rbegin(); each != table_.moves.rend(); ++each) {
+      const int move = table_.trips[each->agv][each->visit].passage.move;
+      for (Place place : roadmap.moves[move].way().vicinity) {
+        for (int at = first[place]; at >= 0 && last[each->agv] < each->visit;
+             at = later[at].second) {
+          if (roadmap.clash(later[at].first, move)) last[each->agv] = each->visit;
+        }
+      }
+      if (each->visit > last[each->agv]) continue;
+      for (Place place : roadmap.moves[move].way().places) {
+        later.push_back({move, std::exchange(first[place], later.size())});
+      }
+    }
+  } while (round_off());
 }
 
 Seconds RollingSearch::left(int agv) const {

@@ -30,7 +30,9 @@ class RollingSearch {
   void improve(int patience, Budget& budget);
   void untie(int patience, int radius, Budget& budget);
 
-  Timetable result();
+  // Ends the search. The firm moves come first, and it returns how many they are.
+  int conclude();
+  const Timetable& result() const { return table_; }
   // From its start to its first stop, if it were alone. kNever if this search cannot get it there.
   Seconds left(int agv) const;
   // When the last of the stops within the horizon, or just beyond it, will be served.
@@ -59,7 +61,11 @@ class RollingSearch {
   bool attempt(std::vector<int> group, Seconds from, Rest pushed, Budget& budget);
   void cut(int agv, Seconds from);
 
+  std::vector<int> firm_visits();
+  void add_awaited(std::vector<int>& last_visits);
+
   TimedProblem& problem_;
+  const Seconds firm_;
   Random random_;
   Holds holds_;
   TripSearch search_;

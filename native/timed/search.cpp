@@ -45,12 +45,7 @@ TimedSearch::TimedSearch(TimedProblem& problem, Timetable first, std::uint64_t s
 Timetable TimedSearch::result() {
   current_ = best_;
   take_current();
-  for (Nuisance kept_clear : {kOnCrossing, kNearNoStop}) {
-    Timetable tidy = best_;
-    tidy.moves = departures_;
-    if (ordering_.run(tidy, kept_clear) && !tidy.stuck && tidy.is_valid(problem_)) return tidy;
-  }
-  return best_;
+  return ordering_.tidy(best_).value_or(best_);
 }
 
 void TimedSearch::run(int patience, Budget& budget) {
@@ -250,7 +245,8 @@ void TimedSearch::lift_group(Seconds from) {
   holds_.begin_draft(group_);
   for (int agv : group_) {
     Trip& trip = candidate_.trips[agv];
-    trip.assign(current_.trips[agv].begin(), current_.trips[agv].begin() + visits_before(current_.trips[agv], from));
+    trip.assign(current_.trips[agv].begin(),
+                current_.trips[agv].begin() + visits_before(current_.trips[agv], from));
     Visit& last = trip.back();
     if (problem_.itineraries[agv].stays) last.served = 0, last.serves = false, last.dwell = 0;
     holds_.draft(agv, trip, polite ? kNever : problem_.could_leave(agv, last, 2), true);
@@ -283,8 +279,8 @@ int TimedSearch::replan(int target, Seconds from, Budget& budget) {
     if (hasty) request.haste = std::pow(kMostHaste, random_.chance() * random_.chance());
     if (hasty && turn + 1 < group_.size() && random_.one_in(3)) {
       // A late start lets those that are planned after it get out of its way.
-      request.depart =
-          candidate_.trips[agv].back().passage.arrive + 8 * typical_lane_ * random_.chance() * random_.chance();
+      request.depart = candidate_.trips[agv].back().passage.arrive +
+                       8 * typical_lane_ * random_.chance() * random_.chance();
     }
     if (!current_.cost.unserved && !lacking) {
       request.deadline = 1.1 * current_.duration + 4 * typical_lane_;

@@ -7,7 +7,8 @@ namespace mapf {
 namespace {
 
 constexpr double kDetour = 0.05;  // of its seconds, so that an AGV rather waits than drives about
-constexpr Seconds kHarm = 5, kGraveHarm = 1e4;  // of a rest, for each degree of TimedProblem::trap()
+constexpr Seconds kHarm = 5,
+                  kGraveHarm = 1e4;  // of a rest, for each degree of TimedProblem::trap()
 constexpr int kGrave = 4;
 constexpr Seconds kWorst = 1e6;  // for a trip to where no way leads on
 
@@ -54,8 +55,10 @@ Seconds TripCost::rest(const Visit& visit, double greed) const {
   const bool is_grave = harm >= kGrave || (harm && problem_->risks_jam(visit.stance));
   const Seconds price = harm * (is_grave ? kGraveHarm : kHarm);
   if (!is_bound(visit)) return price;
+  const Seconds wait = std::max(0.0, problem_->horizon - visit.done());
+  const bool hinders = problem_->is_in_the_way(agv_, visit.stance, wait > kLongWait);
   const Seconds way = left(visit.served, visit.stance);
-  return price + std::max(visit.done(), problem_->horizon) + (1 + greed) * way;
+  return price + hinders * problem_->horizon + visit.done() + wait + (1 + greed) * way;
 }
 
 bool TripCost::is_final(const Visit& visit) const {

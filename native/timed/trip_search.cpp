@@ -39,7 +39,8 @@ bool TripSearch::extend(const TripRequest& request, const std::vector<int>& want
     // A slightly better rest is not worth a later finish.
     const bool serving = states_[entry.state].visit.served < request.stops;
     if (rolls() ? (entry.estimate + 1) * kGrain >= least_cost_
-                : serving && rest_ >= 0 && least_harm_ < kAstray) break;
+                : serving && rest_ >= 0 && least_harm_ < kAstray)
+      break;
     budget.work(kWorkPerMove + problem_.roadmap.take_work());
     drive(entry);
   }
@@ -103,7 +104,8 @@ void TripSearch::reach(const Visit& visit, Seconds until, int parent, Seconds to
 void TripSearch::offer(int from, int move, Seconds arrive) {
   const int served = states_[from].visit.served;
   Entry entry{-1 / (1 + std::abs(arrive)), 0, from, move, arrive};
-  if (served < request_.stops) entry.left = cost_->left(served, problem_.roadmap.moves[move].end) / request_.haste;
+  if (served < request_.stops)
+    entry.left = cost_->left(served, problem_.roadmap.moves[move].end) / request_.haste;
   if (rolls()) {
     const Seconds driving = served < request_.stops ? arrive + entry.left : 0;
     const Seconds cost = states_[from].toll + cost_->toll(served, move) + driving;

@@ -44,7 +44,7 @@ class TripSearch {
     Visit visit;
     Seconds until;  // the end of its gap
     int parent;
-    int sibling;  // the one before it with this stance and these stops served
+    int sibling;   // the one before it with this stance and these stops served
     Seconds toll;  // with a horizon
   };
   // To go on from a state by a move, and arrive no sooner than `time`. Most never come to be tried.

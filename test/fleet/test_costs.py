@@ -12,6 +12,7 @@ from mapf_local_ros.model.motion import Body
 from mapf_local_ros.model.routes import AgvState
 from mapf_local_ros.model.timed import Replay, TimedPlan
 from mapf_local_ros.traffic.dependency_graph import SLICE
+from mapf_local_ros.traffic.scheduler import Scheduler
 from mapf_local_ros.traffic.settings import TrafficSettings
 
 ROWS, LENGTH = 100, 40
@@ -24,7 +25,8 @@ def fleet():
     lanes = [
         Lane(f"{row}/{at}", f"{row}/{at + 1}") for row in range(ROWS) for at in range(LENGTH - 1)
     ]
-    coordinator, moves, served = Coordinator("c", TrafficSettings(release_ahead=1.5)), [], {}
+    settings = TrafficSettings(release_ahead=1.5, rolling_fleet=3 * ROWS)
+    coordinator, moves, served = Coordinator("c", settings), [], {}
     coordinator.set_layout(Layout(nodes, lanes))
     graph, agvs = coordinator.site.roadmap.graph(Body()), []
     for row in range(ROWS):
@@ -52,9 +54,11 @@ def arrival(routes, row):
 
 def test_a_state_leads_to_a_look_at_its_agv_and_at_those_that_wait_for_it(fleet, monkeypatch):
     (coordinator, routes), looks = fleet, count_calls(monkeypatch, Supervision, "_review")
+    releases = count_calls(monkeypatch, Scheduler, "release")
     coordinator.report(arrival(routes, 7), 0.01)
     sent = {route.agv: route.released for route in coordinator.update(0.01)}
-    assert {vehicle.agv for _, vehicle, _ in looks} == {"leader7", "second7"}
+    assert {vehicle.agv for _, vehicle, _ in looks} == {"leader7"}
+    assert {track.agv for _, track, _, _ in releases} == {"leader7", "second7"}
     assert (sent["leader7"] > 2, sent["second7"]) == (True, 2)
 
 

@@ -19,12 +19,17 @@ from mapf_local_ros import (
 from mapf_local_ros.model.budget import MILLISECOND, Budget
 from mapf_local_ros.model.geometry import Geometry
 from mapf_local_ros.model.motion import Body
-from mapf_local_ros.model.occupancy import Barriers
-from mapf_local_ros.model.roadmap import Roadmap
-from mapf_local_ros.model.timed import Itinerary, TimedPlan, TimedProblem, TimedStop
+from mapf_local_ros.model.timed import TimedPlan
 from mapf_local_ros.model.verifier import verify_timed
 from mapf_local_ros.planning.timed.search import shorten_timed
-from support.problems import layout_of, plan_from, problem_of, random_problem, strong_layout
+from support.problems import (
+    itineraries,
+    layout_of,
+    plan_from,
+    problem_of,
+    random_problem,
+    strong_layout,
+)
 from support.running import drawn, on_a_circle
 
 AS_IS = SearchOptions(improve="none")
@@ -86,18 +91,6 @@ def test_the_objective_time_never_gives_a_later_plan_and_repeats_exactly(seed):
 def test_the_objective_time_keeps_a_rotation_that_nothing_can_replace():
     problem = problem_of("A>B>C>A", "AB BC CA")
     assert solve(problem.layout, problem.agvs, IN_SECONDS, allow_rotation=True).makespan == 1
-
-
-def itineraries(layout, footprint=0.0, **by_agv):
-    """Each AGV has a start, its stops as nodes or with their dwells, and more keys."""
-    roadmap = Roadmap(layout, footprint)
-
-    def itinerary(start, stops="", more=()):
-        dwells = stops if isinstance(stops, dict) else dict.fromkeys(stops, 0.0)
-        timed = tuple(TimedStop((node,), dwell) for node, dwell in dwells.items())
-        return Itinerary(roadmap.graph(Body()).stance(start).whole, timed, **dict(more))
-
-    return TimedProblem(Barriers(roadmap), {agv: itinerary(*it) for agv, it in by_agv.items()})
 
 
 def shortened(problem, *plans):

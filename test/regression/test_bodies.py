@@ -19,7 +19,7 @@ from mapf_local_ros import (
 )
 from mapf_local_ros.model.routes import AgvState
 from support.bodies import CART, TRUCK, with_types
-from support.running import Plant, agv, drawn
+from support.running import BOTH_HORIZONS, Plant, agv, drawn
 
 
 def cart(trip, dwell=0.0, **more):
@@ -39,8 +39,9 @@ def on_the_aisle(plant):
     return [name for name, each in plant.vehicles.items() if each.target == "W"]
 
 
-def test_a_convoy_shares_a_long_lane():
-    plant = Plant(AISLE, CONVOY).until(25)
+@BOTH_HORIZONS
+def test_a_convoy_shares_a_long_lane(rolling_fleet):
+    plant = Plant(AISLE, CONVOY, rolling_fleet=rolling_fleet).until(25)
     assert on_the_aisle(plant) == [*"abcd"]
     assert plant.finish().ended_at("a/1") < 48 + 6
 
@@ -179,19 +180,28 @@ def crossing(**keys):
 
 
 @pytest.mark.parametrize("no_stop", [False, True])
-def test_a_queue_leaves_a_crossing_free_for_traffic_that_comes_later(no_stop):
+@BOTH_HORIZONS
+def test_a_queue_leaves_a_crossing_free_for_traffic_that_comes_later(no_stop, rolling_fleet):
     busy = cart("S", goals=[ScenarioGoal("S", 80), ScenarioGoal("U")])
     late = cart("N", heading=-math.pi / 2, goals=[ScenarioGoal("M", at=30)])
-    plant = Plant(crossing(no_stop=no_stop), [busy, cart("AST"), late]).until(60)
+    plant = Plant(
+        crossing(no_stop=no_stop), [busy, cart("AST"), late], rolling_fleet=rolling_fleet
+    ).until(60)
     assert plant.status("n/1") is Status.REACHED
     assert -2.5 < plant.vehicles["a"].position[0] < -1
     assert plant.coordinator.waits["a"].agvs == ("s",)
     assert plant.finish().ended_at("a/1") < 90
 
 
-def test_nobody_waits_over_a_no_stop_node_for_an_agv_that_is_late():
+@BOTH_HORIZONS
+def test_nobody_waits_over_a_no_stop_node_for_an_agv_that_is_late(rolling_fleet):
     busy = cart("S", goals=[ScenarioGoal("S", 19), ScenarioGoal("U")])
-    plant = Plant(crossing(no_stop=True), [busy, cart("AST")], [Event(19, "stall", "s", 8)])
+    plant = Plant(
+        crossing(no_stop=True),
+        [busy, cart("AST")],
+        [Event(19, "stall", "s", 8)],
+        rolling_fleet=rolling_fleet,
+    )
     assert plant.until(26).vehicles["a"].position[0] < -1
     assert plant.finish().all_reached()
 

@@ -14,13 +14,19 @@ from support.random_fleets import BUSY_SECONDS, Judged, random_agvs, random_even
 from support.running import Plant, on_a_circle
 
 
+def horizon(seed):
+    """A quarter of the fleets are planned as large ones are."""
+    return {"rolling_fleet": 1} if seed % 4 == 3 else {}
+
+
 def random_plant(seed, for_good=False, crowded=False):
     rng = random.Random(seed)
     layout = strong_layout(rng, rng.randint(5, 12))
     count = len(layout.nodes) - 2 if crowded else rng.randint(2, min(5, len(layout.nodes) - 2))
     agvs = random_agvs(rng, [*layout.index], count)
     events = random_events(rng, layout, agvs, for_good)
-    plant = Judged(layout, agvs, events, delay=rng.choice([0, 0.3, 3]), blocked_timeout=300)
+    delay = rng.choice([0, 0.3, 3])
+    plant = Judged(layout, agvs, events, delay=delay, blocked_timeout=300, **horizon(seed))
     plant.planning_time = rng.choice([0, 0.5, 0.5, 4])
     return rng, plant
 
@@ -59,13 +65,13 @@ def test_vehicles_with_a_size_some_giving_only_poses_on_lanes_that_cross(seed):
     layout = on_a_circle(rng, strong_layout(rng, rng.randint(6, 10)))
     agvs = random_agvs(rng, [*layout.index], rng.randint(2, 4), pose_only=0.5)
     events = random_events(rng, layout, agvs, for_good=False)
-    plant = Judged(layout, agvs, events, delay=rng.choice([0, 1]), footprint=0.5)
+    plant = Judged(layout, agvs, events, delay=rng.choice([0, 1]), footprint=0.5, **horizon(seed))
     plant.finish().check_goals_by_visits()
 
 
 @pytest.mark.parametrize("seed", range(60))
 def test_the_planner_may_be_killed_at_any_moment(seed):
-    ChaoticPlant(seed, typed=seed % 3 == 0).finish()
+    ChaoticPlant(seed, typed=seed % 3 == 0, **horizon(seed)).finish()
 
 
 @pytest.mark.parametrize("seed", [*range(10), 1338])
@@ -81,7 +87,9 @@ def test_no_contact_among_close_nodes_passing_lanes_and_zones(seed):
     agvs = random_agvs(rng, [*layout.index], len(starts))
     agvs = [replace(agv, start=start) for agv, start in zip(agvs, starts, strict=True)]
     events = random_events(rng, layout, agvs, for_good=False)
-    plant = Judged(layout, agvs, events, delay=rng.choice([0, 3]), footprint=FOOTPRINT)
+    plant = Judged(
+        layout, agvs, events, delay=rng.choice([0, 3]), footprint=FOOTPRINT, **horizon(seed)
+    )
     plant.is_in_reach = lambda _: False  # here that is NP-hard, and not promised
     plant.finish().check_goals_by_visits()
     assert_zones_kept(layout, plant.floor.run().visits)

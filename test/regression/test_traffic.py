@@ -8,7 +8,7 @@ import pytest
 from mapf_local_ros import Event, Layout, Node, ScenarioGoal, Station, Status, Zone
 from mapf_local_ros.traffic.requests import Purpose
 from support.problems import layout_of
-from support.running import QUICK, Plant, agv, drawn
+from support.running import BOTH_HORIZONS, QUICK, Plant, agv, drawn
 
 CORRIDOR = drawn("UP..RV .ABCD. .Q..S.", "U-P-A-Q A-B-C-D V-R-D-S")
 BAY = drawn("ABCDE ..P..", "A-B-C-D-E C-P")
@@ -151,9 +151,12 @@ def test_agvs_do_not_come_to_rest_where_they_jam_each_other_for_good():
     assert plant.all_reached()
 
 
-def test_an_agv_stays_on_its_last_goal_beside_a_lane_until_that_is_needed():
+@BOTH_HORIZONS
+def test_an_agv_stays_on_its_last_goal_beside_a_lane_until_that_is_needed(rolling_fleet):
     layout = drawn("W.X.E ..Y..", "W-E X-Y")
-    plant = Plant(layout, [agv("YX"), agv("W", goals=[ScenarioGoal("E", at=50)])]).until(49)
+    plant = Plant(
+        layout, [agv("YX"), agv("W", goals=[ScenarioGoal("E", at=50)])], rolling_fleet=rolling_fleet
+    ).until(49)
     assert (plant.way("y"), len(plant.routes["y"].waypoints)) == ("YX", 1)
     assert plant.finish().way("y") == "YXY"
 

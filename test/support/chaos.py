@@ -180,11 +180,13 @@ class Chaos(Judged):
 class ChaoticPlant(Chaos):
     """A few AGVs with goals, on a small random layout."""
 
-    def __init__(self, seed, typed=False):
+    def __init__(self, seed, typed=False, **settings):
         rng = random.Random(seed)
         layout = on_a_circle(rng, strong_layout(rng, rng.randint(6, 10)))
         agvs = random_agvs(rng, [*layout.index], rng.randint(2, 4), pose_only=0.3)
         if typed:
             layout, agvs = with_random_types(rng, layout, agvs)
         events = random_events(rng, layout, agvs, for_good=False)
-        super().__init__(rng, layout, agvs, events, BUSY_SECONDS, delay=rng.choice([0, 1]))
+        super().__init__(
+            rng, layout, agvs, events, BUSY_SECONDS, delay=rng.choice([0, 1]), **settings
+        )

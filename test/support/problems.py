@@ -11,9 +11,13 @@ import pytest
 
 from mapf_local_ros import SearchOptions, solve
 from mapf_local_ros.model.layout import Lane, Layout, Node
+from mapf_local_ros.model.motion import Body
+from mapf_local_ros.model.occupancy import Barriers
 from mapf_local_ros.model.plan import Plan, plan_of, steps_of
 from mapf_local_ros.model.problem import Agv, Problem
+from mapf_local_ros.model.roadmap import Roadmap
 from mapf_local_ros.model.rules import Rules
+from mapf_local_ros.model.timed import Itinerary, TimedProblem, TimedStop
 from mapf_local_ros.planning.improve import oracle
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -156,3 +160,15 @@ def optimum(problem, for_makespan):
             if all(after[agv] == state[agv] for agv in stopped):
                 price = 1 if for_makespan else len(agvs) - len(stopped)
                 heapq.heappush(queue, (cost + price, after, stopped))
+
+
+def itineraries(layout, footprint=0.0, **by_agv):
+    """Each AGV has a start, its stops as nodes or with their dwells, and more keys."""
+    roadmap = Roadmap(layout, footprint)
+
+    def itinerary(start, stops="", more=()):
+        dwells = stops if isinstance(stops, dict) else dict.fromkeys(stops, 0.0)
+        timed = tuple(TimedStop((node,), dwell) for node, dwell in dwells.items())
+        return Itinerary(roadmap.graph(Body()).stance(start).whole, timed, **dict(more))
+
+    return TimedProblem(Barriers(roadmap), {agv: itinerary(*it) for agv, it in by_agv.items()})

@@ -4,6 +4,8 @@ import math
 from collections import deque
 from dataclasses import replace
 
+import pytest
+
 from mapf_local_ros import PHASES, Lane, Layout, Node, Scenario, ScenarioAgv, ScenarioGoal, Status
 from mapf_local_ros.fleet.coordinator import Coordinator
 from mapf_local_ros.sim.simulation import DEFAULT_SEARCH, Simulation
@@ -12,6 +14,7 @@ from support.disk import Disk
 from support.problems import layout_of
 
 QUICK = replace(DEFAULT_SEARCH, work_limit=0.02)
+BOTH_HORIZONS = pytest.mark.parametrize("rolling_fleet", [100, 1], ids=["whole", "rolling"])
 
 
 def drawn(picture, lanes, cell=2.0):

@@ -12,7 +12,7 @@ from mapf_local_ros.model.roadmap import Roadmap
 from mapf_local_ros.model.stances import StanceGraph
 from mapf_local_ros.model.timed import Itinerary, TimedPlan, TimedProblem, opens_at
 
-START, END, USABLE, HAS_GATE, COLUMNS = 12, 13, 14, 16, 20  # of a move's row
+FIRST, START, END, USABLE, HAS_GATE, COLUMNS = 5, 12, 13, 14, 16, 20  # of a move's row
 URGENCY = 20.0  # times that of the next lower priority, for as many as URGENT_RANKS
 URGENT_RANKS = 4
 
@@ -59,7 +59,13 @@ class Numbering:
             numbers[move] = self._add(move.whole, *ends, barriers.allows(move))
         for spot, number in zip(begun, spots, strict=True):
             is_free = not barriers.blockers(spot.rest)
-            self._begun[spot] = number, self._add(spot.rest, number, numbers[spot.move.end], is_free)
+            self._begun[spot] = (
+                number,
+                self._add(spot.rest, number, numbers[spot.move.end], is_free),
+            )
+            self._rows[-1][0, FIRST] = (
+                spot.first
+            )  # as any move, it clashes with all that its stance does
         for _, move, _ in problem.earlier:
             if move not in numbers:
                 numbers[move] = self._add(move.whole, 0, 0, False)
@@ -143,7 +149,9 @@ class Numbering:
         for nodes, dwell, priority in it.stops:
             stances = [each for node in nodes for each in graph.table.stances_on.get(node, ())]
             if self._odd:
-                stances += (each for node in nodes for each in self._odd.get((graph.body, node), ()))
+                stances += (
+                    each for node in nodes for each in self._odd.get((graph.body, node), ())
+                )
             numbers = [self._numbers[each] for each in stances if graph.serves(each, nodes)]
             stops.append((numbers, dwell, urgencies[priority]))
         behind = roadmap.numbers.get(it.came_by.source, -1) if it.came_by else -1

@@ -9,9 +9,8 @@ from mapf_local_ros.model.timed import TimedPlan, TimedProblem
 from mapf_local_ros.planning.improve.options import SearchOptions
 from mapf_local_ros.planning.timed.numbering import Numbering
 
-import os
 # In vain, for an AGV that loses time: by replanning a few in turn, and by the paper's search.
-TRIES, KNOT_TRIES = int(os.environ.get('PAT', 8)), int(os.environ.get('KNOT', 2))
+TRIES, KNOT_TRIES = 8, 2
 TABLE_SHARE = 0.7  # of a round's budget, at most, for the distances to new stops
 
 
@@ -52,7 +51,10 @@ class RollingPlanner:
         self._distances.begin_round(numbering.native, numbering.common_stances)
         native = numbering.problem(problem, self._distances)
         share = budget.share(TABLE_SHARE * budget.work_left, TABLE_SHARE * budget.seconds_left)
-        tries, knot_tries = TRIES * (options.improve == "anytime"), KNOT_TRIES * (options.improve != "none")
+        tries, knot_tries = (
+            TRIES * (options.improve == "anytime"),
+            KNOT_TRIES * (options.improve != "none"),
+        )
         effort = tries, knot_tries, options.radius
         moves, count, left, duration = _native.roll(
             native, numbering.write(problem, standing), firm, effort, seed, share, budget
