@@ -35,6 +35,7 @@
     blocked_timeout: 120.0
     position_tolerance: 0.25
     halt_for_unplaced: false
+    rolling_fleet: 60
     park_after: 10.0
     order_patience: 900.0
     peripheral_timeout: 20.0

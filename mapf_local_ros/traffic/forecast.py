@@ -14,7 +14,7 @@ from mapf_local_ros.traffic.dependency_graph import DependencyGraph
 from mapf_local_ros.traffic.obstacles import Obstacles
 from mapf_local_ros.traffic.settings import TrafficSettings
 from mapf_local_ros.traffic.track import Front, LegId, Track
-from mapf_local_ros.traffic.waiting import waiting_spot
+from mapf_local_ros.traffic.waiting import may_wait, waiting_spot
 
 MEAN_GAP = 0.2  # metres, as a release grows in steps
 REPORTING = 0.1  # seconds from passing a point until that frees it
@@ -177,9 +177,11 @@ def _lift_left(roadmap: Roadmap, cabin: str, time: float) -> Openings:
     return {(lift.id, each): time + (seconds(cabin, each) or 0.0) for each in lift.nodes}
 
 
-def _is_kept_back(roadmap: Roadmap, track: Track) -> bool:
+def _is_kept_back(roadmap: Roadmap, track: Track, time: float) -> bool:
     """Whether it would be more in the way on the end of the lane that it has begun."""
     leg = track.legs[track.granted]
+    if may_wait(roadmap, track, (track.granted, 0.0), time_at(track, track.front) - time):
+        return False
     return roadmap.nuisance(leg.end.whole) > min(
         roadmap.nuisance(leg.start.whole), Nuisance.ON_CROSSING
     )
@@ -209,7 +211,7 @@ def released_by(
         while front[0] < track.needed and time_at(track, front) <= time + settings.least_ahead:
             front = front[0] + 1, 0.0
         if limits is not None:
-            is_cut_short = front[1] and not _is_kept_back(roadmap, track)
+            is_cut_short = front[1] and not _is_kept_back(roadmap, track, time)
             front = limits[agv] = (track.granted, 0.0) if is_cut_short else front
         wanted.append((agv, front[0]))
         yield

@@ -208,9 +208,9 @@ class Scheduler:
                 else seconds_ahead(track, now)
             )
         is_under_way = track.granted > track.reached
-        if (hindrance or gate) and ahead < GAP and is_under_way:
-            if progress.braking_seconds or track.begun:
-                progress.disturb(now)
+        must_brake = ahead < GAP and is_under_way and (progress.braking_seconds or track.begun)
+        if (hindrance or gate) and must_brake:
+            progress.disturb(now)
         ahead -= progress.unseen_for(now)
         if gate:
             self.wake_after(agv, [ANY_GATE])

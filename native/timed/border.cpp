@@ -43,6 +43,7 @@ Roadmap read_roadmap(int places, int stances, const std::vector<const Way*>& way
   known(stances, ways.size() + 1);
   std::vector<Move> moves;
   const double* row = rows.data();
+  py::gil_scoped_release released;
   for (const Way* way : ways) {
     require(way, "a move needs a way");
     for (const Numbers* numbers : {&way->places, &way->vicinity}) {

@@ -84,8 +84,8 @@ def test_the_work_for_a_new_goal_does_not_grow_with_the_fleet():
     layout, work = grid_layout(40, 40), []
     for rows in 3, 30:
         idle = {f"i{x},{y}": (f"{x},{y}",) for x in range(40) for y in range(5, 5 + rows)}
-        problem = itineraries(layout, a=("0,0", ["39,2"]), **idle)
-        assert roll(problem, 5, budget=(budget := Budget())).plan.agvs == ("a",) * 5
+        problem, budget = itineraries(layout, a=("0,0", ["39,2"]), **idle), Budget()
+        assert roll(problem, 5, budget=budget).plan.agvs == ("a",) * 5
         work.append(budget.work_done)
     assert work[1] == pytest.approx(work[0], rel=0.1)
 

@@ -3,10 +3,10 @@
 import random
 from itertools import pairwise
 
-from mapf_local_ros import Event, Layout, Node, ScenarioAgv, ScenarioGoal, Status
+from mapf_local_ros import Event, Lane, Layout, Node, ScenarioAgv, ScenarioGoal, Status
 from mapf_local_ros.fleet.supervision import Supervision
 from mapf_local_ros.traffic.requests import Purpose
-from support.problems import grid_layout, layout_of
+from support.problems import grid_layout
 from support.running import Plant, agv, drawn
 
 
@@ -49,7 +49,8 @@ def test_an_agv_that_is_late_loses_its_turn_at_a_crossing():
 
 def test_a_dead_end_that_is_longer_than_the_horizon_is_cleared():
     corridor = [f"c{at}" for at in range(40)]
-    lanes = layout_of(f"{'-'.join(corridor)} c0-L c0-R").lanes
+    pairs = [*pairwise(corridor), ("c0", "L"), ("c0", "R")]
+    lanes = (Lane(*ends) for pair in pairs for ends in (pair, pair[::-1]))
     layout = Layout(map(Node, [*corridor, "L", "R"]), lanes)
     agvs = [ScenarioAgv("a", "c30", [ScenarioGoal("c39")]), ScenarioAgv("idle", "c39")]
     plant = Plant(layout, agvs, footprint=0.0, rolling_fleet=1).until(20)

@@ -18,6 +18,7 @@ from mapf_local_ros.traffic.obstacles import Obstacles
 from mapf_local_ros.traffic.scheduler import Scheduler
 
 ROUND_SECONDS = 1.0  # from one to the next, unless something has happened
+AGVS_A_SECOND = 200  # a round looks at the whole fleet, so a large one gets fewer
 LOOK_AHEAD = 8.0  # seconds before an AGV is free, from which its next order is planned
 SHUN_SECONDS = 60.0  # for which an order goes to others, after no plan took an AGV to it
 
@@ -53,6 +54,8 @@ class Assigner:
         """A round would spoil the plan that is awaited, so it waits a while for that."""
         plant, waited = self._scheduler.site.plant, now - self._ran_at
         if not (self._desk.book.open or plant.parking or plant.chargers or self._has_sent):
+            return False
+        if waited < len(self._scheduler.tracks) / AGVS_A_SECOND - ROUND_SECONDS:
             return False
         if is_planning:
             return waited >= 2 * ROUND_SECONDS
