@@ -19,8 +19,15 @@ NOWHERE = (math.nan, math.nan)
 Member = TypeVar("Member", bound=Enum)
 
 
+def split_time(seconds: float) -> tuple[int, int]:
+    """Into whole seconds and nanoseconds, within what a message can hold."""
+    if not 0 <= seconds <= LAST_SECOND:
+        seconds = min(max(seconds, 0), LAST_SECOND)
+    return divmod(round(seconds * 1e9), 10**9)
+
+
 def time_to_msg(seconds: float) -> Time:
-    whole, nanoseconds = divmod(round(min(max(seconds, 0), LAST_SECOND) * 1e9), 10**9)
+    whole, nanoseconds = split_time(seconds)
     return Time(sec=whole, nanosec=nanoseconds)
 
 

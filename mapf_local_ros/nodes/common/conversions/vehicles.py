@@ -1,7 +1,6 @@
 """Routes and the states of vehicles, to and from messages."""
 
 import math
-from functools import lru_cache
 
 import mapf_local_ros.msg as msg
 from mapf_local_ros.model.limits import MAX_METRES, RATE_RANGE
@@ -28,9 +27,6 @@ LOADS = {
 }
 LOAD_NUMBERS = {loaded: number for number, loaded in LOADS.items()}
 
-# Routes repeat the same few poses, and building one is slow.
-_waypoint_pose = lru_cache(maxsize=1 << 14)(pose_to_msg)
-
 
 def route_to_msg(route: Route, offset: float = 0.0) -> msg.Route:
     """`offset` is added to its times."""
@@ -38,7 +34,7 @@ def route_to_msg(route: Route, offset: float = 0.0) -> msg.Route:
         msg.Waypoint(
             sequence=waypoint.sequence,
             node=waypoint.node,
-            pose=_waypoint_pose(waypoint.position, waypoint.heading),
+            pose=pose_to_msg(waypoint.position, waypoint.heading),
             arrival=time_to_msg(waypoint.arrival + offset),
             departure=time_to_msg(waypoint.departure + offset),
             max_speed=float(waypoint.max_speed),
@@ -134,16 +130,14 @@ def state_to_msg(state: AgvState) -> msg.AgvState:
 
 def state_from_msg(state: msg.AgvState, stamp: float = 0.0) -> AgvState:
     position, heading = pose_from_msg(state.pose)
-    unset = position == (0, 0) and state.node
-    usable = math.isfinite(heading) and all(abs(each) <= MAX_METRES for each in position)
-    return AgvState(
+    given = AgvState(
         state.agv_id,
         state.node,
         state.route_id,
         state.waypoint,
         state.driving,
         state.max_speed,
-        position if usable and not unset else None,
+        position,
         heading,
         state.level,
         state.deceleration,
@@ -155,16 +149,31 @@ def state_from_msg(state: msg.AgvState, stamp: float = 0.0) -> AgvState:
         state.vehicle_type,
         state.stops_between_nodes,
         state.follows_curves,
-        # Nonsense counts as not given, which frees no lane.
-        state.distance if 0 <= state.distance <= MAX_METRES else 0.0,
-        state.turn_rate if RATE_RANGE[0] <= state.turn_rate <= RATE_RANGE[1] else 0.0,
+        state.distance,
+        state.turn_rate,
         state.reports_actions,
         state.boot_id,
         state.action_id,
         ACTION_STATUSES.get(state.action_status, ActionStatus.RUNNING),
         state.action_message,
         LOADS.get(state.load),
-        state.charge if state.has_charge and 0 <= state.charge <= 1 else None,
+        state.charge if state.has_charge else None,
         state.takes_actions_early,
         state.asks_for_release,
     )
+    return without_nonsense(given)
+
+
+def without_nonsense(state: AgvState) -> AgvState:
+    """Changes a state from a message. Nonsense counts as not given, which frees no lane."""
+    x, y = state.position or NOWHERE
+    is_usable = abs(x) <= MAX_METRES and abs(y) <= MAX_METRES and math.isfinite(state.heading)
+    if not is_usable or (state.node and x == y == 0):
+        state.position = None
+    if not 0 <= state.distance <= MAX_METRES:
+        state.distance = 0.0
+    if not RATE_RANGE[0] <= state.turn_rate <= RATE_RANGE[1]:
+        state.turn_rate = 0.0
+    if state.charge and not 0 <= state.charge <= 1:
+        state.charge = None
+    return state
