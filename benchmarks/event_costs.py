@@ -17,7 +17,8 @@ from mapf_local_ros import Goal, Layout, SearchOptions, load_layout
 from mapf_local_ros.fleet.coordinator import Coordinator
 from mapf_local_ros.fleet.traffic_control import FORECAST_SECONDS
 from mapf_local_ros.model.routes import AgvState
-from mapf_local_ros.nodes.planner import SWITCH_SECONDS, TICK_SECONDS, spare_the_collector
+from mapf_local_ros.nodes.common.collector import spare_the_collector
+from mapf_local_ros.nodes.planner import SWITCH_SECONDS, TICK_SECONDS
 from mapf_local_ros.nodes.planner_parts.clock import time_slice
 from mapf_local_ros.planning.initial.driver import first_plan
 from mapf_local_ros.traffic.replanning import Revision, revise

@@ -1,9 +1,7 @@
 """The planner node: carries messages to and from the coordinator."""
 
-import gc
 import importlib
 import sys
-import time
 import uuid
 
 from std_msgs.msg import Header
@@ -13,10 +11,11 @@ from mapf_local_ros.fleet.assignment.phases import PHASES, phases_named
 from mapf_local_ros.fleet.coordinator import Coordinator
 from mapf_local_ros.model.errors import InputError
 from mapf_local_ros.model.layout import Layout
-from mapf_local_ros.model.routes import Route
+from mapf_local_ros.model.routes import AgvState
 from mapf_local_ros.nodes.common.channels import GOALS, ORDERS
-from mapf_local_ros.nodes.common.conversions.basics import lanes_to_msg, time_from_msg
-from mapf_local_ros.nodes.common.conversions.vehicles import state_from_msg
+from mapf_local_ros.nodes.common.collector import Collector
+from mapf_local_ros.nodes.common.conversions.basics import lanes_to_msg
+from mapf_local_ros.nodes.common.conversions.packed import unpack_states
 from mapf_local_ros.nodes.common.parameters import declare
 from mapf_local_ros.nodes.common.runtime import LATEST, STATES, Runtime
 from mapf_local_ros.nodes.common.subscriptions import subscribe_to_layout
@@ -42,13 +41,6 @@ SWITCH_SECONDS = 0.0005
 SLOW_IMPORTS = "scipy.optimize", "scipy.sparse.csgraph"
 
 
-def spare_the_collector() -> None:
-    """Releases wait while it walks the imported modules and the layout, which stay anyway."""
-    gc.unfreeze()
-    gc.collect()
-    gc.freeze()
-
-
 class Planner:
     """All its callbacks run on one thread."""
 
@@ -61,6 +53,7 @@ class Planner:
             raise InputError(f"planner: parameter phases: {error}") from error
         for module in SLOW_IMPORTS:
             importlib.import_module(module)
+        self._collector = Collector(runtime)
         name = uuid.uuid4().hex[:8]
         self._clock = SmoothClock(runtime)
         self._store_file = store_file(runtime, self._settings.store_file)
@@ -69,8 +62,6 @@ class Planner:
         self._coordinator = Coordinator(name, self._settings.traffic, store, phases)
         self._frame_id = ""
         self._closures_of: Site | None = None
-        self._unsent: dict[str, Route] = {}
-        self._updated_at = 0.0
         self._election = Election(runtime, name, self._settings.rival_wait, self._take_command)
 
     def _take_command(self) -> None:
@@ -91,7 +82,9 @@ class Planner:
         self._planning = Planning(runtime, self._clock, coordinator, settings, self._publish_plan)
         self._health = PlannerHealth(runtime, coordinator, self._store_file)
         paths = PathMaker(settings.path_spacing, settings.position_tolerance)
-        self._routes = RoutePublishers(runtime, paths, lambda: coordinator.fleet)
+        self._routes = RoutePublishers(
+            runtime, paths, lambda: coordinator.fleet, lambda: not self._election.doubt
+        )
         self._plans = node.create_publisher(msg.FleetPlan, "fleet_plan", LATEST)
         self._closures = node.create_publisher(msg.ClosedLanes, "closed_lanes", LATEST)
         self._goals = WorkTopics(runtime, GOALS, self._clock, self._header)
@@ -99,7 +92,7 @@ class Planner:
         TransportAction(runtime, self._orders)
         self._peripherals = PeripheralTopics(runtime, self._clock, coordinator)
         subscribe_to_layout(runtime, self._on_layout)
-        runtime.subscribe_in_batches(msg.FleetState, "fleet_state", STATES, self._on_states)
+        self._states = runtime.mailbox(msg.FleetState, "fleet_state", STATES)
         FleetServices(runtime, self._clock, coordinator, self._publish_closures)
         Improver(runtime, settings)
         runtime.every(TICK_SECONDS, self._tick)
@@ -111,26 +104,34 @@ class Planner:
             self._frame_id = frame_id
         except InputError as error:  # too many conflicts
             self._runtime.log.error(f"ignored a layout: {error}")
-        spare_the_collector()
+        self._collector.sweep()
 
-    def _on_states(self, messages: list[msg.FleetState]) -> None:
+    def _take_states(self) -> None:
+        """All of a tick share one update, and so one write to the store."""
         now = self._clock.now()
-        for message in messages:
-            stamp = time_from_msg(message.header.stamp)
-            for state in (state_from_msg(each, stamp) for each in message.agvs):
+        for message in self._states():
+            for state in self._unpacked(message):
                 self._routes.hear(state)
                 try:
                     self._coordinator.report(state, now)
                 except InputError as error:
-                    self._runtime.log.error(f"fleet_state: {error}", throttle_duration_sec=5.0)
-        # Many small messages share an update.
-        if time.monotonic() > self._updated_at + TICK_SECONDS / 2:
-            self._update()
+                    self._complain(error)
+
+    def _unpacked(self, message: bytes) -> list[AgvState]:
+        try:
+            return unpack_states(message)
+        except InputError as error:
+            self._complain(error)
+            return []
+
+    def _complain(self, error: InputError) -> None:
+        self._runtime.log.error(f"fleet_state: {error}", throttle_duration_sec=5.0)
 
     def _tick(self) -> None:
         coordinator = self._coordinator
         self._goals.take_in(coordinator.add_goal, coordinator.cancel_goal)
         self._orders.take_in(coordinator.add_order, coordinator.cancel_order)
+        self._take_states()
         self._update()
         self._planning.poll()
         self._health.update()
@@ -146,19 +147,13 @@ class Planner:
     def _update(self) -> None:
         coordinator, now = self._coordinator, self._clock.now()
         coordinator.hold = self._election.doubt
-        self._unsent |= {route.agv: route for route in coordinator.update(now, time_slice())}
-        for route in list(self._unsent.values()):
-            # Asked again, as this process may have stood still since.
-            if route.halt or not self._election.doubt:
-                del self._unsent[route.agv]
-                self._routes.publish(route, self._header(), self._clock.offset())
-        self._routes.renew_paths(may_release=not self._election.doubt)
+        routes = coordinator.update(now, time_slice())
+        self._routes.publish(routes, self._header(), self._clock.offset())
         for request in coordinator.take_peripheral_requests():
             if not self._election.doubt:  # one that still stands afterwards is repeated
                 self._peripherals.publish(request)
         self._goals.tell(coordinator.take_statuses())
         self._orders.tell(coordinator.take_order_statuses())
-        self._updated_at = time.monotonic()
 
     def _header(self) -> Header:
         return self._runtime.header(self._frame_id)

@@ -79,7 +79,7 @@ def _order(name: str, content: dict[str, Any]) -> OrderStatus:
 def _vehicle_content(record: VehicleRecord) -> dict[str, object]:
     content = record._asdict()
     if shape := content.pop("shape"):
-        content["shape"] = shape._asdict() | {"type": shape.type and asdict(shape.type)}
+        content["shape"] = shape._asdict() | {"type": shape.type and vars(shape.type)}
     if begun := content.pop("action"):
         content["action"] = begun._asdict() | {"action": asdict(begun.action)}
     return content | {

@@ -7,6 +7,7 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import rclpy
+from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
@@ -39,6 +40,22 @@ EVENTS = QoSProfile(depth=1000)
 STATES = QoSProfile(depth=1000, reliability=qos_profile_sensor_data.reliability)
 
 POLL_SECONDS = 0.1  # how soon a stop is noticed
+
+
+class _Polled(ReentrantCallbackGroup):
+    """Keeps subscriptions from waking the executor."""
+
+    def can_execute(self, entity: object) -> bool:
+        return False
+
+
+def _take(subscription: Subscription, most: int) -> Iterator[Any]:
+    kind, raw = subscription.msg_type, subscription.raw
+    with subscription.handle:
+        for _ in range(most):
+            if not (taken := subscription.handle.take_message(kind, raw)):
+                return
+            yield taken[0]
 
 
 class Runtime:
@@ -85,13 +102,23 @@ class Runtime:
         """Hands over all that has piled up. A spin for each message would be slow to catch up."""
 
         def take(first: object) -> None:
-            batch, handle = [first], subscription.handle
-            with handle:
-                while len(batch) < qos.depth and (taken := handle.take_message(kind, False)):
-                    batch.append(taken[0])
-            callback(batch)
+            callback([first, *_take(subscription, qos.depth - 1)])
 
         subscription = self.node.create_subscription(kind, topic, take, qos)
+
+    def mailbox(self, kind: type, topic: str, qos: QoSProfile) -> Callable[[], Iterator[bytes]]:
+        """The result gives all that has piled up. For a topic too busy to wake the node for."""
+        plain = SubscriptionEventCallbacks(use_default_callbacks=False)
+        subscription = self.node.create_subscription(
+            kind,
+            topic,
+            lambda _: None,
+            qos,
+            callback_group=_Polled(),
+            event_callbacks=plain,
+            raw=True,
+        )
+        return lambda: _take(subscription, qos.depth)
 
     def finish(self, exit_status: int) -> None:
         self.exit_status = exit_status

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 
 from nav_msgs.msg import Path
 from std_msgs.msg import Header
@@ -10,8 +10,10 @@ from std_msgs.msg import Header
 import mapf_local_ros.msg as msg
 from mapf_local_ros.model.layout import Point
 from mapf_local_ros.model.routes import AgvState, Route
-from mapf_local_ros.nodes.common.conversions.vehicles import route_to_msg
+from mapf_local_ros.nodes.common.conversions.packed import pack_route
 from mapf_local_ros.nodes.common.runtime import LATEST, Runtime
+from mapf_local_ros.nodes.planner_parts.clock import time_slice
+from mapf_local_ros.nodes.planner_parts.fleet_routes import FleetRoutes
 from mapf_local_ros.nodes.planner_parts.paths import PathMaker
 from mapf_local_ros.nodes.topics import path_topic, route_topic
 
@@ -34,9 +36,7 @@ class _Outlet:
         self._shown_at: Point | None = None  # where the AGV was then
 
     def publish(self, route: Route, header: Header, offset: float) -> None:
-        message = route_to_msg(route, offset)
-        message.header = header
-        self.routes.publish(message)
+        self.routes.publish(pack_route(route, header, offset))
         self._latest = route, header
         self.show_path()
 
@@ -66,11 +66,18 @@ class RoutePublishers:
     """Keeps the topics of each AGV, also for a while after it has left."""
 
     def __init__(
-        self, runtime: Runtime, maker: PathMaker, fleet: Callable[[], Collection[str]]
+        self,
+        runtime: Runtime,
+        maker: PathMaker,
+        fleet: Callable[[], Collection[str]],
+        may_release: Callable[[], bool],
     ) -> None:
         self._runtime = runtime
         self._maker = maker
         self._fleet = fleet
+        self._may_release = may_release
+        self._unsent: dict[str, Route] = {}
+        self._fleet_routes = FleetRoutes(runtime, may_release)
         self._outlets: dict[str, _Outlet] = {}
         self._heard: dict[str, AgvState] = {}  # since the paths were last renewed
         self._listed: list[str] | None = None
@@ -83,18 +90,32 @@ class RoutePublishers:
         if outlet := self._outlets.get(state.agv):
             outlet.state = state
 
-    def publish(self, route: Route, header: Header, offset: float) -> None:
-        """`offset` turns the route's times into ROS time."""
-        if (agv := route.agv) not in self._outlets:
-            self._outlets[agv] = _Outlet(self._runtime, agv, self._maker)
-            self._outlets[agv].state = self._heard.get(agv)
-            self._runtime.log.info(f"AGV {agv!r} joined; its route is on {route_topic(agv)}")
-        self._outlets[agv].publish(route, header, offset)
+    def publish(self, routes: Iterable[Route], header: Header, offset: float) -> None:
+        """Call at each update. `offset` turns the routes' times into ROS time."""
+        self._unsent |= {route.agv: route for route in routes}
+        sent: list[Route] = []
+        self._open_outlets()
+        for agv, route in list(self._unsent.items()):
+            # Asked for each, as this process may have stood still since.
+            if agv in self._outlets and (route.halt or self._may_release()):
+                sent.append(self._unsent.pop(agv))
+                self._outlets[agv].publish(route, header, offset)
+        self._fleet_routes.publish(sent, header.frame_id, offset)
+        self._renew_paths()
 
-    def renew_paths(self, may_release: bool) -> None:
+    def _open_outlets(self) -> None:
+        """Making publishers is slow, so a large fleet joins over many updates."""
+        has_time = time_slice()
+        for agv in self._unsent:
+            if agv not in self._outlets and has_time():
+                self._outlets[agv] = _Outlet(self._runtime, agv, self._maker)
+                self._outlets[agv].state = self._heard.get(agv)
+                self._runtime.log.info(f"AGV {agv!r} joined; its route is on {route_topic(agv)}")
+
+    def _renew_paths(self) -> None:
         """Of the AGVs that have left the start of theirs behind."""
         heard, self._heard = self._heard, {}
-        for agv in heard if may_release else ():
+        for agv in heard if self._may_release() else ():
             if outlet := self._outlets.get(agv):
                 outlet.renew_path()
 
@@ -111,3 +132,4 @@ class RoutePublishers:
                 self._runtime.node.destroy_publisher(outlet.routes)
                 self._runtime.node.destroy_publisher(outlet.paths)
                 del self._outlets[agv]
+                self._fleet_routes.forget(agv)
