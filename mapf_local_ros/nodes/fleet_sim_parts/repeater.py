@@ -1,7 +1,9 @@
 """Sends a scenario's goals or orders until they have ended."""
 
+import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from itertools import islice
 from typing import Any, Generic
 
 from mapf_local_ros.model.goals import GoalCode
@@ -11,6 +13,8 @@ from mapf_local_ros.nodes.common.runtime import EVENTS, HISTORY, Runtime
 CANCELS_A_MESSAGE = 100
 RESEND_SECONDS = 0.5
 ASK_AGAIN_SECONDS = 5.0  # for answered ones, in case a status or the planner was lost
+ASK_AGAIN_RATE = 50  # a second at most, on average
+MOST_ITEMS = 200  # for each RESEND_SECONDS, which is less than the planner takes in
 
 
 class Repeater(Generic[Item, News]):
@@ -32,21 +36,29 @@ class Repeater(Generic[Item, News]):
         self._open: Mapping[str, Item] = open_items
         self._note: Callable[[News], None] = note
         self._answered: set[str] = set()
+        self._sent: set[str] = set()  # since the last resending
+        self._asked_at = time.monotonic()
         node = runtime.node
         self._publisher = node.create_publisher(channel.kind, channel.topic, EVENTS)
         node.create_subscription(channel.status_kind, channel.status_topic, self._hear, HISTORY)
-        runtime.every(RESEND_SECONDS, self.send)
-        runtime.every(ASK_AGAIN_SECONDS, lambda: self._answered.clear())  # rclpy takes no built-in
+        runtime.every(RESEND_SECONDS, self._resend)
+
+    def _resend(self) -> None:
+        pause = max(ASK_AGAIN_SECONDS, len(self._open) / ASK_AGAIN_RATE)
+        if time.monotonic() > self._asked_at + pause:
+            self._asked_at = time.monotonic()
+            self._answered.clear()
+        self._answered.intersection_update(self._open)
+        self._sent.clear()
+        self.send()
 
     def send(self) -> None:
         channel, prefix = self._channel, self._prefix
-        self.cancelled.intersection_update(self._open)
-        self._answered.intersection_update(self._open)
-        items = [
-            replace(item, id=prefix + name)
-            for name, item in self._open.items()
-            if name not in self._answered
-        ]
+        self.cancelled = {name for name in self.cancelled if name in self._open}
+        due = (name for name in self._open if name not in self._answered and name not in self._sent)
+        names = [*islice(due, MOST_ITEMS - len(self._sent))]
+        self._sent.update(names)
+        items = [replace(self._open[name], id=prefix + name) for name in names]
         for start in range(0, len(items), channel.batch):
             self._publisher.publish(channel.message(items[start : start + channel.batch]))
         if cancel := [prefix + name for name in self.cancelled]:
