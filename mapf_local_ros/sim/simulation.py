@@ -10,6 +10,7 @@ from mapf_local_ros.fleet.assignment.phases import PHASES
 from mapf_local_ros.fleet.assignment.round import Phase
 from mapf_local_ros.fleet.coordinator import Coordinator
 from mapf_local_ros.fleet.memory import Storage
+from mapf_local_ros.model.collector import collector_spared
 from mapf_local_ros.model.errors import InfeasibleError, InputError, UndecidedError
 from mapf_local_ros.model.goals import Goal
 from mapf_local_ros.model.layout import Layout
@@ -30,6 +31,7 @@ DEFAULT_PLANNING_TIME = 0.5
 # time, and a plan may take a tenth of it. So a long stream of orders is still quick to run.
 RESERVE, REFILL, PORTION = 20.0, 0.01, 0.1
 LEAST_WORK = 0.05
+ROUND_WORK = float(__import__('os').environ.get('WORK', 0.5))  # of the limit, for a round on a rolling horizon
 STANDSTILL_SECONDS = 300.0  # beyond every timeout and dwell, after which a run is given up
 
 
@@ -60,7 +62,8 @@ def simulate(
         layout, scenario, options, settings, planning_time, cancel, None, phases
     )
     simulation.on_ended = on_ended
-    return simulation.run()
+    with collector_spared():
+        return simulation.run()
 
 
 class Simulation:
@@ -155,6 +158,7 @@ class Simulation:
         self._planned_at = now
         if request.purpose is not Purpose.LAST_RESORT:
             portion = max(LEAST_WORK, PORTION * self._reserve * limit)
+            portion = max(portion, ROUND_WORK * limit) if request.round else portion
             options = replace(options, work_limit=min(limit, portion))
         if request.problem:
             try:

@@ -3,7 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
 from mapf_local_ros.model.goals import Goal
@@ -23,7 +23,7 @@ class PlannedStop(NamedTuple):
     goal: Goal
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Track:
     """Counts waypoints by their sequence: reached <= released <= needed <= last.
 
@@ -58,6 +58,8 @@ class Track:
     arrivals: dict[int, float] = field(default_factory=dict)
     stops: deque[PlannedStop] = field(default_factory=deque)
     """For the first of the AGV's goals, in their order."""
+    bound_for: Goal | None = None
+    """The next goal, if the plan leads towards it and its firm part ends short of it."""
     dwell_since: tuple[Goal, float] | None = None
     came_by: Move | None = None
     must_leave: bool = False
@@ -117,7 +119,7 @@ class Track:
         """What it will hold if no more is released."""
         if not self.begun:
             return self.stance_at(self.released).whole
-        return self.ahead_on(self.granted)._replace(last=self.begun)
+        return Stretch(*self.ahead_on(self.granted)[:2], self.begun)
 
     @property
     def base(self) -> list[str]:
@@ -144,6 +146,8 @@ class Track:
 
         Empty if the plan does not do that in one go.
         """
+        if not self.legs[sequence].way.cabins:
+            return range(sequence, sequence + 1)
         last, nodes = sequence, {self.legs[sequence].source}
         while (leg := self.legs[last]).target in leg.way.cabins:
             if last == self.last or leg.target in nodes:
@@ -166,7 +170,8 @@ class Track:
 
     def end_at(self, sequence: int) -> None:
         """What is released stays."""
-        self.last = min(self.last, max(sequence, self.released))
+        if (last := max(sequence, self.released)) < self.last:
+            self.last, self.bound_for = last, None
         self.needed = min(self.needed, self.last)
         while self.stops and self.stops[-1].sequence > self.last:
             self.stops.pop()
@@ -174,6 +179,7 @@ class Track:
     def go_on_as(self, new: "Track", stops: Iterable[PlannedStop]) -> None:
         """Takes the legs of a copy that was extended, and these further stops."""
         self.legs, self.after, self.last = new.legs, new.after, new.last
+        self.bound_for = new.bound_for
         self.starts, self.halts = new.starts, new.halts
         self.departures, self.arrivals = new.departures, new.arrivals
         self.needed = max(self.released, new.needed)
@@ -182,17 +188,23 @@ class Track:
     def copy_until(self, sequence: int) -> "Track":
         """With no order, and of the times only the starts."""
         kept = range(self.reached + 1, max(sequence, self.granted) + 1)
-        copy = replace(
-            self,
-            progress=replace(self.progress),
-            legs={at: self.legs[at] for at in kept},
-            ranks={},
-            after={},
+        copy = Track(
+            self.agv,
+            self.stance,
+            self.progress.copy(),
+            self.reached,
+            self.released,
+            self.needed,
+            self.last,
+            {at: self.legs[at] for at in kept},
+            self.driven,
+            self.begun,
             starts={at: self.starts[at] for at in kept},
-            halts={},
-            departures={},
-            arrivals={},
             stops=self.stops.copy(),
+            dwell_since=self.dwell_since,
+            came_by=self.came_by,
+            must_leave=self.must_leave,
+            stuck_until=self.stuck_until,
         )
         copy.end_at(sequence)
         return copy
