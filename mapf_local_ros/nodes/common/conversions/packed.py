@@ -13,6 +13,7 @@ from std_msgs.msg import Header
 
 import mapf_local_ros.msg as msg
 from mapf_local_ros.model.errors import InputError
+from mapf_local_ros.model.parameters import as_parameters
 from mapf_local_ros.model.routes import Action, ActionStatus, AgvState, Route, Waypoint
 from mapf_local_ros.nodes.common.conversions.basics import NOWHERE, split_time, time_from_msg
 from mapf_local_ros.nodes.common.conversions.cdr import COUNT, Numbers, Reader, Writer
@@ -124,8 +125,9 @@ def _write_route(out: Writer, route: Route, header: Header, offset: float) -> No
     numbers(NUMBER, route.stop_short)
     text(action.id)
     text(action.name)
-    numbers(COUNT, len(action.parameters))
-    for key, value in action.parameters:
+    parameters = as_parameters(action.parameters) if action.parameters else ()
+    numbers(COUNT, len(parameters))
+    for key, value in parameters:
         text(key)
         text(value)
     numbers(NUMBER, action.seconds)
