@@ -4,7 +4,7 @@ import hashlib
 import os
 import sqlite3
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from mapf_local_ros.store.rows import Row, memory_of, rows_of
 
 FORMAT = 2
 APPLICATION_ID = int.from_bytes(b"MAPF", "big")
+ROWS_A_STATEMENT = 50  # few enough that sqlite3 keeps the statement for each number prepared
 SCHEMA = (
     """CREATE TABLE records (
         position INTEGER PRIMARY KEY, kind TEXT NOT NULL, name TEXT NOT NULL, content TEXT NOT NULL
@@ -69,17 +70,20 @@ class Store:
     def _write(self, rows: Iterable[Row]) -> None:
         database, seal, position = self._database, self._seal, self._position
         written: dict[tuple[str, str], tuple[int, int] | None] = {}
+        gone: list[tuple[int]] = []
+        new: list[tuple[int, str, str, str]] = []
+        for kind, name, content in rows:
+            written[kind, name] = None
+            if old := self._rows.get((kind, name)):
+                gone.append(old[:1])
+                seal ^= old[1]
+            if content is not None:
+                new.append(row := ((position := position + 1), kind, name, content))
+                written[kind, name] = position, (digest := _hash(row))
+                seal ^= digest
         with database:
-            for kind, name, content in rows:
-                written[kind, name] = None
-                if old := self._rows.get((kind, name)):
-                    database.execute("DELETE FROM records WHERE position = ?", old[:1])
-                    seal ^= old[1]
-                if content is not None:
-                    row = (position := position + 1), kind, name, content
-                    database.execute("INSERT INTO records VALUES (?,?,?,?)", row)
-                    written[kind, name] = position, (digest := _hash(row))
-                    seal ^= digest
+            self._execute_for_all("DELETE FROM records WHERE position IN ({})", "?", gone)
+            self._execute_for_all("INSERT INTO records VALUES {}", "(?,?,?,?)", new)
             database.execute("UPDATE seal SET digest = ?", [f"{seal:x}"])
         self._seal, self._position = seal, position
         for key, entry in written.items():
@@ -87,6 +91,13 @@ class Store:
                 self._rows[key] = entry
             else:
                 self._rows.pop(key, None)
+
+    def _execute_for_all(self, statement: str, marks: str, rows: Sequence[tuple[Any, ...]]) -> None:
+        """Unlike executemany(), which gives up the GIL for each row, and waits to get it back."""
+        for start in range(0, len(rows), ROWS_A_STATEMENT):
+            part = rows[start : start + ROWS_A_STATEMENT]
+            values = [value for row in part for value in row]
+            self._database.execute(statement.format(",".join([marks] * len(part))), values)
 
     def _ask(self, query: str) -> list[Any]:
         return self._database.execute(query).fetchall()

@@ -25,6 +25,8 @@ class Collector:
     def __init__(self, runtime: Runtime) -> None:
         self.sweep()
         runtime.every(PERIOD_SECONDS, self._collect)
+        gc.disable()
+        runtime.cleanups.callback(gc.enable)
         runtime.cleanups.callback(gc.unfreeze)
 
     def sweep(self) -> None:
