@@ -334,9 +334,10 @@ def main() -> None:
             releases = stack.enter_context(Path(folder, "releases").open("w"))
             fleet = Vehicles(runtime, layout, flags, releases)
             Collector(runtime)
+            runtime.every(
+                1, lambda: None if planner.poll() is None else sys.exit("the planner has ended")
+            )
             while not fleet.goals:
-                if planner.poll() is not None:
-                    sys.exit("the planner has ended")
                 spin_for(runtime, 0.5)
             print(f"all AGVs had a route after {fleet.floor.time:.0f} s", flush=True)
             spin_for(runtime, flags.warm_up / 2)

@@ -42,7 +42,7 @@ STATES = QoSProfile(depth=1000, reliability=qos_profile_sensor_data.reliability)
 POLL_SECONDS = 0.1  # how soon a stop is noticed
 
 
-class _Polled(ReentrantCallbackGroup):
+class _Polled(ReentrantCallbackGroup):  # type: ignore[misc]
     """Keeps subscriptions from waking the executor."""
 
     def can_execute(self, entity: object) -> bool:

@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from itertools import islice
 from typing import Any, Generic
 
 from mapf_local_ros.model.goals import GoalCode
@@ -55,8 +54,8 @@ class Repeater(Generic[Item, News]):
     def send(self) -> None:
         channel, prefix = self._channel, self._prefix
         self.cancelled = {name for name in self.cancelled if name in self._open}
-        due = (name for name in self._open if name not in self._answered and name not in self._sent)
-        names = [*islice(due, MOST_ITEMS - len(self._sent))]
+        due = [name for name in self._open if name not in self._answered and name not in self._sent]
+        names = due[: MOST_ITEMS - len(self._sent)]
         self._sent.update(names)
         items = [replace(self._open[name], id=prefix + name) for name in names]
         for start in range(0, len(items), channel.batch):
