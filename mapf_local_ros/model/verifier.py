@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
+from mapf_local_ros.model.courtesy import courteously
 from mapf_local_ros.model.errors import InvalidPlanError, ItemError
 from mapf_local_ros.model.geometry import spell
 from mapf_local_ros.model.layout import Layout
@@ -57,11 +58,11 @@ def verify_timed(problem: TimedProblem, plan: TimedPlan) -> None:
     """The step of an InvalidPlanError counts the moves of its AGV."""
     paths = {agv: [itinerary.start.move] for agv, itinerary in problem.itineraries.items()}
     replay = problem.replay()
-    for agv, move in plan.steps():
+    for agv, move in courteously(plan.steps()):
         if cause := replay.move(agv, move):
             raise InvalidPlanError(agv, len(paths.get(agv, ())), cause)
         paths[agv].append(move.end)
-    for agv, served in plan.served.items():
+    for agv, served in courteously(plan.served.items()):
         stops, earliest = iter(problem.itineraries[agv].stops), 0
         serves = problem.roadmap.graph(paths[agv][0].body).serves
         for step in served:

@@ -129,11 +129,12 @@ class Planner:
 
     def _tick(self) -> None:
         coordinator = self._coordinator
-        self._goals.take_in(coordinator.add_goal, coordinator.cancel_goal)
-        self._orders.take_in(coordinator.add_order, coordinator.cancel_order)
-        self._take_states()
-        self._update()
-        self._planning.poll()
+        with self._planning.standing_back():
+            self._goals.take_in(coordinator.add_goal, coordinator.cancel_goal)
+            self._orders.take_in(coordinator.add_order, coordinator.cancel_order)
+            self._take_states()
+            self._update()
+            self._planning.poll()
         self._health.update()
         self._publish_closures()
 

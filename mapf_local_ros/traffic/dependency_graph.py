@@ -10,6 +10,7 @@ drive on between two slices.
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from mapf_local_ros.model.courtesy import courteously
 from mapf_local_ros.model.geometry import Place
 from mapf_local_ros.model.motion import Move, Stretch
 from mapf_local_ros.model.occupancy import Conflict
@@ -73,12 +74,12 @@ class DependencyGraph:
         """Sets the ranks, the queues, and what each leg will most likely wait for."""
         queues: dict[Place, list[int]] = {}
         recent: dict[Place, list[tuple[LegId, Move]]] = {}
-        for agv, track in self.tracks.items():
+        for agv, track in courteously(self.tracks.items()):
             track.ranks = {}
             for sequence in range(track.reached + 1, track.released + 1):
                 for place in track.legs[sequence].way.places:
                     recent.setdefault(place, []).append(((agv, sequence), track.legs[sequence]))
-        for rank, name in enumerate(self.order):
+        for rank, name in enumerate(courteously(self.order)):
             agv, sequence = name
             if not (owner := self.tracks.get(agv)) or not owner.released < sequence <= owner.last:
                 continue

@@ -7,6 +7,7 @@ or not at all, and so waits for others at no further cost. The body trails it by
 import math
 from collections.abc import Generator, Iterator
 
+from mapf_local_ros.model.courtesy import courteously
 from mapf_local_ros.model.motion import Move
 from mapf_local_ros.model.roadmap import Nuisance, Roadmap
 from mapf_local_ros.model.timed import Openings, Replay, opens_at
@@ -152,11 +153,11 @@ def time_at(track: Track, front: Front) -> float:
 def forecast(graph: DependencyGraph, roadmap: Roadmap, now: float) -> Iterator[None]:
     """Sets the times of all legs, from where the AGVs are and how fast they have been."""
     tracks, openings = dict(graph.tracks), dict(graph.openings)
-    timelines = {agv: Timeline(track, now) for agv, track in tracks.items()}
+    timelines = {agv: Timeline(track, now) for agv, track in courteously(tracks.items())}
     for timeline in timelines.values():
         timeline.add_begun()
     for legs in graph.slices():
-        for agv, sequence in legs:
+        for agv, sequence in courteously(legs):
             line = timelines.get(agv)
             if line and line.sequence + 1 == sequence <= line.track.last:
                 if sequence > line.track.reached:

@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import chain, compress
 from typing import NamedTuple
 
+from mapf_local_ros.model.courtesy import courteously
 from mapf_local_ros.model.goals import Goal
 from mapf_local_ros.model.motion import Move
 from mapf_local_ros.model.problem import Problem
@@ -95,7 +96,7 @@ class PlanRequest:
         """The moves of the old plan beyond the cut, whether or not they can still be made."""
         spans = {agv: (each.kept.last, each.last, each.legs) for agv, each in self.entries.items()}
         agvs, moves = [], []
-        for agv, sequence in self.order:
+        for agv, sequence in courteously(self.order):
             if (span := spans.get(agv)) and span[0] < sequence <= span[1]:
                 agvs.append(agv)
                 moves.append(span[2][sequence])
@@ -111,7 +112,7 @@ class PlanRequest:
         ends = {agv: entry.kept.last for agv, entry in entries.items()}
         starts = {agv: entry.itinerary.start for agv, entry in entries.items()}
         replay, agvs, moves = Replay(obstacles.barriers, starts), [], []
-        for agv, move in self.standing.steps():
+        for agv, move in courteously(self.standing.steps()):
             if not replay.move(agv, move):
                 agvs.append(agv)
                 moves.append(move)
@@ -127,7 +128,7 @@ class PlanRequest:
         """Each AGV has its goals as stops, up to the first that is out of reach."""
         itineraries = {
             agv: replace(entry.itinerary, stops=self._stops(agv, entry))
-            for agv, entry in self.entries.items()
+            for agv, entry in courteously(self.entries.items())
         }
         earlier = [
             (agv, entry.kept.legs[at], entry.kept.starts[at] - self.begins_at)
@@ -163,14 +164,14 @@ class PlanRequest:
         """The kept legs and then the plan's, which may be a firm part. Raises InvalidPlanError."""
         verify_timed(self.timed, plan)
         tracks, order = {}, list(self.kept_order)
-        for agv, entry in self.entries.items():
+        for agv, entry in courteously(self.entries.items()):
             track = tracks[agv] = entry.kept.copy_until(entry.kept.last)
             served = zip(plan.served.get(agv, ()), entry.goals, strict=False)
             track.stops += (PlannedStop(track.last + moves, goal) for moves, goal in served)
             count = len(track.stops) - len(entry.kept.stops)
             if rolled and count < len(self.timed.itineraries[agv].stops):
                 track.bound_for = entry.goals[count] if rolled.left[agv] < math.inf else None
-        for agv, move in plan.steps():
+        for agv, move in courteously(plan.steps()):
             track = tracks[agv]
             track.last += 1
             track.legs[track.last] = move

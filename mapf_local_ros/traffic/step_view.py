@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
+from mapf_local_ros.model.courtesy import courteously
 from mapf_local_ros.model.geometry import geometry_of
 from mapf_local_ros.model.layout import Layout
 from mapf_local_ros.model.plan import Steps
@@ -68,7 +69,7 @@ class StepView:
         """From where all AGVs are on nodes. The problem has the next stop that each serves."""
         before = self.onto_nodes(plan)
         starts, paths = self._nodes_after(before), defaultdict(list)
-        for agv, move in plan.steps():
+        for agv, move in courteously(plan.steps()):
             paths[agv].append(move.target)
         goals = {
             agv: paths[agv][at - 1] if at else starts[agv]

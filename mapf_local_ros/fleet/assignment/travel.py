@@ -16,7 +16,9 @@ from mapf_local_ros.model.orders import OrderStop
 from mapf_local_ros.model.stances import StanceGraph
 from mapf_local_ros.traffic.obstacles import Obstacles
 
-TABLE_ENTRIES = 64_000_000  # of four bytes each, that are kept: two for each of 1,000 AGVs on 10,000 nodes
+TABLE_ENTRIES = (
+    64_000_000  # of four bytes each, that are kept: two for each of 1,000 AGVs on 10,000 nodes
+)
 MEMOS = 50_000
 LEAST_MOVE = 1e-3  # seconds
 

@@ -4,15 +4,17 @@ import concurrent.futures
 import os
 import threading
 from collections import deque
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from rclpy.task import Future
 
+from mapf_local_ros.model.courtesy import stand_back_by
 from mapf_local_ros.nodes.common.runtime import Runtime
 
 NICENESS = 5
+LONGEST_PAUSE = 0.05  # seconds, so that a job ends even if the node is never idle
 
 
 class Background:
@@ -20,7 +22,9 @@ class Background:
 
     def __init__(self, runtime: Runtime) -> None:
         self._node = runtime.node
-        self._thread = concurrent.futures.ThreadPoolExecutor(1, initializer=_yield_to_callbacks)
+        self._may_work = threading.Event()
+        self._may_work.set()
+        self._thread = concurrent.futures.ThreadPoolExecutor(1, initializer=self._begin)
         self._jobs: deque[tuple[concurrent.futures.Future[Any], Future]] = deque()
         self._wake = runtime.node.create_guard_condition(self._deliver)
         runtime.cleanups.callback(self._thread.shutdown, cancel_futures=True)
@@ -34,6 +38,19 @@ class Background:
         self._jobs.append((job, future))
         job.add_done_callback(lambda _: self._wake.trigger())
         return future
+
+    @contextmanager
+    def standing_back(self) -> Iterator[None]:
+        """Meanwhile a job's long loops in Python pause. Compiled ones go on."""
+        self._may_work.clear()
+        try:
+            yield
+        finally:
+            self._may_work.set()
+
+    def _begin(self) -> None:
+        stand_back_by(lambda: self._may_work.is_set() or self._may_work.wait(LONGEST_PAUSE))
+        _yield_to_callbacks()
 
     def _deliver(self) -> None:
         while self._jobs and self._jobs[0][0].done():

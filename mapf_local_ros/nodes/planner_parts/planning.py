@@ -65,6 +65,7 @@ class Planning:
         self._on_plan = on_plan
         self._client = runtime.node.create_client(InitialPlan, "initial_plan")
         self._background = Background(runtime)
+        self.standing_back = self._background.standing_back
         self._attempt: _Attempt | None = None
         self._last_layout: tuple[Layout, msg.Layout] | None = None
         self._not_before = 0.0

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_local_ros import _native
+from mapf_local_ros.model.courtesy import courteously
 from mapf_local_ros.model.motion import Body, Move, Stance, Stretch
 from mapf_local_ros.model.roadmap import Roadmap
 from mapf_local_ros.model.stances import StanceGraph
@@ -72,7 +73,7 @@ class Numbering:
 
         rows, self._rows = np.concatenate(self._rows), []
         self._gated = np.flatnonzero(rows[:, HAS_GATE]).tolist()
-        ways = [move.way.native for move in self._moves]
+        ways = [move.way.native for move in courteously(self._moves)]
         self.native = _native.Roadmap(len(roadmap.numbers), stances, ways, rows)
 
     def fits(self, problem: TimedProblem) -> bool:
@@ -94,7 +95,10 @@ class Numbering:
         return _native.TimedProblem(
             self.native,
             distances,
-            [self._itinerary(each, urgencies) for each in problem.itineraries.values()],
+            [
+                self._itinerary(each, urgencies)
+                for each in courteously(problem.itineraries.values())
+            ],
             [(agvs[agv], self._numbers[move], time) for agv, move, time in problem.earlier],
             {number: opens_at(openings, roadmap, self._moves[number]) for number in self._gated},
             problem.lifelong,
@@ -167,7 +171,7 @@ def _table_rows(roadmap: Roadmap, graph: StanceGraph) -> NDArray[np.float64]:
     table, numbers = graph.table, graph.table.numbers
     rows = [
         _row(roadmap, move.whole, numbers[move.start], numbers[move.end], True)
-        for move in (*table.stances, *table.moves)
+        for move in courteously((*table.stances, *table.moves))
     ]
     return _ROWS.setdefault(graph, np.array(rows, float).reshape(-1, COLUMNS))
 
