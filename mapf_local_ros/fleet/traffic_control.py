@@ -19,7 +19,7 @@ from mapf_local_ros.traffic.settings import ROUND_SECONDS
 
 FORECAST_SECONDS = 1.0  # from the end of one to the start of the next
 GATE_SECONDS = 0.1  # between two looks at the doors and lifts
-BACKLOG_SLICE = 25  # AGVs, each of which may need a new route
+BACKLOG_SLICE = 10  # AGVs, each of which may need a new route
 
 HasTime = Callable[[], bool]
 """Asked between slices of work. What is left over waits for the next call."""

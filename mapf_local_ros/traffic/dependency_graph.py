@@ -19,7 +19,7 @@ from mapf_local_ros.model.timed import Openings, Replay, TimedPlan
 from mapf_local_ros.traffic.obstacles import Obstacles
 from mapf_local_ros.traffic.track import LegId, Track
 
-SLICE = 200  # legs, which take about a millisecond
+SLICE = 100  # legs, which take about a millisecond
 RECENT = 3  # legs on each place, among which a forecast looks for those to wait for
 
 

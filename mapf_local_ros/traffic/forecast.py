@@ -18,6 +18,7 @@ from mapf_local_ros.traffic.track import Front, LegId, Track
 from mapf_local_ros.traffic.waiting import may_wait, waiting_spot
 
 MEAN_GAP = 0.2  # metres, as a release grows in steps
+AGVS_A_SLICE = 100
 REPORTING = 0.1  # seconds from passing a point until that frees it
 
 
@@ -153,9 +154,12 @@ def time_at(track: Track, front: Front) -> float:
 def forecast(graph: DependencyGraph, roadmap: Roadmap, now: float) -> Iterator[None]:
     """Sets the times of all legs, from where the AGVs are and how fast they have been."""
     tracks, openings = dict(graph.tracks), dict(graph.openings)
-    timelines = {agv: Timeline(track, now) for agv, track in courteously(tracks.items())}
-    for timeline in timelines.values():
-        timeline.add_begun()
+    timelines: dict[str, Timeline] = {}
+    for agv, track in courteously(tracks.items()):
+        timelines[agv] = Timeline(track, now)
+        timelines[agv].add_begun()
+        if not len(timelines) % AGVS_A_SLICE:
+            yield
     for legs in graph.slices():
         for agv, sequence in courteously(legs):
             line = timelines.get(agv)

@@ -5,7 +5,8 @@ import sys
 
 from mapf_local_ros.nodes.common.runtime import Runtime
 
-PERIOD_SECONDS = 0.25
+PERIOD_SECONDS = 0.1
+COUNT_SECONDS = 10.0  # as counting the memory in use takes milliseconds
 GROWTH = 2  # of the memory in use, at which all of it is looked at again
 
 
@@ -25,6 +26,7 @@ class Collector:
     def __init__(self, runtime: Runtime) -> None:
         self.sweep()
         runtime.every(PERIOD_SECONDS, self._collect)
+        runtime.every(COUNT_SECONDS, self._count)
         gc.disable()
         runtime.cleanups.callback(gc.enable)
         runtime.cleanups.callback(gc.unfreeze)
@@ -34,7 +36,9 @@ class Collector:
         self._blocks = sys.getallocatedblocks()
 
     def _collect(self) -> None:
-        gc.collect()
+        gc.collect(0)
         gc.freeze()
+
+    def _count(self) -> None:
         if sys.getallocatedblocks() > GROWTH * self._blocks:
             self.sweep()

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from mapf_local_ros.nodes.common.runtime import Runtime
 
-SLICE_SECONDS = 0.008
+SLICE_SECONDS = 0.005
 LEAST_JUMP = 1.0  # seconds
 JUMP_FACTOR = 5  # times the usual step of a simulated clock
 

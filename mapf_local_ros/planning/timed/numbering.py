@@ -137,7 +137,7 @@ class Numbering:
             items, rows = table.moves, rows[len(table.stances) :].copy()
             rows[[table.numbers[move] for move in self._barriers.barred(graph)], USABLE] = 0
         rows[:, [START, END]] += first if first_stance is None else first_stance
-        self._numbers.update(zip(items, count(first)))
+        self._numbers.update(zip(courteously(items), count(first)))
         self._moves += items
         self._rows.append(rows)
         return first
