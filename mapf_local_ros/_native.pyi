@@ -124,10 +124,10 @@ def roll(
     firm: float,
     effort: tuple[int, int, int],
     seed: int,
-    for_tables: Budget,
+    share: Budget,
     budget: Budget,
     /,
-) -> tuple[TimedPlan, int, list[float], float]: ...
+) -> tuple[TimedPlan, int, list[float], list[int], float]: ...
 
 class TimedSearch:
     def __init__(self, problem: TimedProblem, first: TimedPlan, seed: int, /) -> None: ...

@@ -1,5 +1,6 @@
 # The plan being driven, in steps. It begins where the kept part of the plan before it ends, and
 # leaves out AGVs that cannot move. Moves at its end that serve no goal are driven only if needed.
+# On a rolling horizon it is the firm part, and has no initial plan and a lower bound of 0.
 std_msgs/Header header
 AgvPath[] paths
 uint32 makespan

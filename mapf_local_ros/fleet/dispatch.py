@@ -83,7 +83,12 @@ class Dispatch:
         self._agenda.wake([goal.agv])
         self._left_out.pop(goal.agv, None)
         track = scheduler.tracks.get(goal.agv) if scheduler else None
-        if scheduler and track and any(stop.goal is goal for stop in track.stops):
+        if (
+            scheduler
+            and track
+            and (track.bound_for is goal or any(stop.goal is goal for stop in track.stops))
+        ):
+            track.bound_for = None if track.bound_for is goal else track.bound_for
             track.stops = deque(stop for stop in track.stops if stop.goal is not goal)
             scheduler.agenda.wake([goal.agv])
             scheduler.note_change()  # so that no AGV drives on to a goal that has ended

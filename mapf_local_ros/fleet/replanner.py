@@ -4,16 +4,14 @@ import math
 from collections.abc import Iterator, Mapping
 from itertools import count, islice, takewhile
 
-from mapf_local_ros.fleet.dispatch import RETRY_SECONDS, Dispatch, goals_ahead
-from mapf_local_ros.fleet.goals import Job
-from mapf_local_ros.fleet.vehicle import RESERVE, Vehicle
+from mapf_local_ros.fleet.dispatch import RETRY_SECONDS, Dispatch
+from mapf_local_ros.fleet.entries import entry_of
+from mapf_local_ros.fleet.vehicle import Vehicle
 from mapf_local_ros.model.errors import MapfError
-from mapf_local_ros.model.goals import load_after
-from mapf_local_ros.model.timed import Itinerary
 from mapf_local_ros.planning.timed.rolling import RollingPlanner
 from mapf_local_ros.traffic.dependency_graph import DependencyGraph
 from mapf_local_ros.traffic.forecast import released_by
-from mapf_local_ros.traffic.release import NO_CUT, Cut, seconds_ahead
+from mapf_local_ros.traffic.release import NO_CUT, Cut
 from mapf_local_ros.traffic.requests import Entry, PlanRequest, Purpose, Round
 from mapf_local_ros.traffic.scheduler import Scheduler
 from mapf_local_ros.traffic.settings import ROUND_SECONDS
@@ -21,7 +19,6 @@ from mapf_local_ros.traffic.track import Front, Track
 
 # A plan is looked at again once a forecast has shifted by so much, and by this share of its span.
 DELAY_SECONDS, DELAY_SHARE = 10.0, 0.05
-LEAST_SLIP = 60.0  # seconds by which later plans may put a goal off, or as long again as its trip
 LEAST_REST = 5.0  # seconds between two searches that nothing but their limit has called for
 WORTHWHILE = 0.002  # of the seconds left in a plan
 LONGEST_PLANNING = 3600.0
@@ -61,7 +58,8 @@ class Replanner:
         return is_large and not scheduler.site.plant.lifts
 
     def give_up_asking(self) -> None:
-        self._limits, self._dispatch.needs_plan = None, True
+        self._dispatch.needs_plan = True
+        self._lift_limits()
 
     def has_cause(self, now: float) -> bool:
         if now < self._round_at:
@@ -112,7 +110,7 @@ class Replanner:
                 None if limits is None else self._round(now),
             )
         else:
-            self._limits = None
+            self._lift_limits()
 
     def _round(self, now: float) -> Round:
         """The firm part lasts until the next answer, and calls for doors in time."""
@@ -139,10 +137,12 @@ class Replanner:
             self._dispatch.needs_plan = True
         elif self.request and self.request.purpose is Purpose.DELAYS:
             self.improve_later(0.0, self.request.asked_at)
-        if self.request and self.request.round:
-            self._round_at = -math.inf
-            self._scheduler.agenda.wake(self.request.entries)
-        self.request = self._limits = None
+        self.request, self._round_at = None, -math.inf
+        self._lift_limits()
+
+    def _lift_limits(self) -> None:
+        self._scheduler.releases.wake(self._limits or ())
+        self._limits = None
 
     def accept(
         self, request: PlanRequest, graph: DependencyGraph, refusal: MapfError | None, now: float
@@ -153,17 +153,7 @@ class Replanner:
         is_current = request.changes == scheduler.changes
         scheduler.needs_pruning = not is_current
         for agv, track in scheduler.tracks.items():
-            self._spent.append(
-                (
-                    track.legs,
-                    track.ranks,
-                    track.after,
-                    track.starts,
-                    track.halts,
-                    track.departures,
-                    track.arrivals,
-                )
-            )
+            self._spent.append(track.tables)
             if not (entry := request.entries.get(agv)) or track.legs is not entry.legs:
                 track.end_at(track.released)
                 continue
@@ -230,66 +220,10 @@ class Replanner:
             del self._spent[-20:]
             yield
 
+    def _entry(self, track: Track, cut: int, now: float, start: float) -> Entry:
+        queue, charge = self._dispatch.book.queue(track.agv), self._vehicles[track.agv].charge
+        return entry_of(self._scheduler, track, queue, charge, cut, now, start)
+
     def _allow_for(self, seconds: float) -> None:
         least = self._scheduler.settings.planning_time
         self._planning_time = max(least, min(seconds, LONGEST_PLANNING))
-
-    def _range(self, kept: Track, reserve: float) -> float:
-        """The seconds that it can drive beyond the cut, before its charge is down to that."""
-        charge, kind, drive = (
-            self._vehicles[kept.agv].charge,
-            kept.stance.body.type,
-            kept.progress.drive,
-        )
-        if charge is None or not kind or not kind.runtime:
-            return math.inf
-        seconds = (charge - reserve) * kind.runtime - kept.driving_seconds(kept.last)
-        return seconds / max(1.0, drive.pace)
-
-    def _next_jobs(self, track: Track, most: int) -> list[Job]:
-        """Up to one that changes the load, where that changes the lanes which it may drive."""
-        jobs, loaded = (
-            [*islice(self._dispatch.book.queue(track.agv), most)],
-            track.stance.body.loaded,
-        )
-        for number, job in enumerate(jobs if self._scheduler.site.plant.has_load_rules else (), 1):
-            if load_after(job.goal.action, loaded) != loaded:
-                return jobs[:number]
-        return jobs
-
-    def _entry(self, track: Track, cut: int, now: float, start: float) -> Entry:
-        kept = track.copy_until(cut := max(cut, track.released))
-        first, planned = len(kept.stops), [at for at, _ in track.stops if at > cut]
-        wanted = max(len(planned), goals_ahead(len(self._scheduler.tracks)))
-        jobs = self._next_jobs(track, first + wanted)[first:]
-        if jobs and jobs[0].is_cut_off and not planned:
-            jobs = []
-        if planned and jobs[0].due == math.inf:
-            arrival = track.arrivals[planned[0]]
-            jobs[0].due = arrival + max(LEAST_SLIP, arrival - now)
-        leg, drive = track.leg_to(cut), track.progress.drive
-        ready = still = now
-        if kept.is_stranded:
-            spot, leg = kept.end, kept.legs[cut + 1]
-            ready = still = now + max(0.0, seconds_ahead(track, now))
-        else:
-            spot = track.stance_at(cut).whole
-            if leg and cut > track.reached:
-                ready = track.starts[cut] + track.progress.seconds(leg)
-                still = ready + 2 * drive.lag(leg)
-        if (dwell := kept.dwells(now).get(cut)) is not None:
-            ready = still = still + dwell
-        itinerary = Itinerary(
-            spot,
-            drive=drive,
-            ready=max(0.0, ready - start),
-            still=still - start,
-            came_by=leg,
-            due=jobs[0].due - start if planned else math.inf,
-            must_leave=kept.is_stranded or (track.must_leave and cut == track.reached),
-            range=self._range(kept, RESERVE),
-            endurance=self._range(kept, 0.0),
-            stalled=max(0.0, start - jobs[0].nearest[1]) if jobs else 0.0,
-        )
-        goals, since = [job.goal for job in jobs], jobs[0].first_since if jobs else -math.inf
-        return Entry(kept, track.legs, track.last, planned, goals, itinerary, since)

@@ -105,7 +105,7 @@ class Service:
         for each, is_acting in (vehicle.action, False), (begun, True):
             if each and each.goal in jobs:
                 jobs[each.goal].is_acting = is_acting
-        vehicle.action = begun
+        vehicle.action, vehicle.routine = begun, None
         self._scheduler.unsaved[vehicle.agv] = None
         self._tracking.outbox.send(vehicle.agv)
         self._tracking.refit(vehicle)

@@ -8,14 +8,13 @@ from mapf_local_ros.fleet.bases import found_base, shape_of, stored_base
 from mapf_local_ros.fleet.memory import VehicleRecord
 from mapf_local_ros.fleet.outbox import Outbox, version_ceiling
 from mapf_local_ros.fleet.states import State, Trigger
-from mapf_local_ros.fleet.vehicle import Assignment, Claims, Vehicle, Whereabouts, all_but_motion
+from mapf_local_ros.fleet.vehicle import Assignment, Claims, Vehicle, Whereabouts
 from mapf_local_ros.model.errors import InputError
 from mapf_local_ros.model.limits import MAX_AGVS, too_many
 from mapf_local_ros.model.motion import Body, Stretch
 from mapf_local_ros.model.routes import AgvState
 from mapf_local_ros.traffic.allocations import ANYWHERE, nodes_along, places_along
 from mapf_local_ros.traffic.locate import Sighting, reach, sight, way_ahead
-from mapf_local_ros.traffic.release import OVERDUE
 from mapf_local_ros.traffic.scheduler import Scheduler
 
 SETTLE_SECONDS = 1.0  # for which an AGV must stand off its route before it gets a new one
@@ -101,12 +100,7 @@ class Tracking:
         vehicle.routine = None
         if vehicle.route and waypoint is not None:
             self._follow(vehicle, vehicle.route, waypoint, state, now)
-            if (
-                state.node
-                and vehicle.progress.drive.reports_distance
-                and not state.asks_for_release
-            ):
-                vehicle.routine = scheduler.site.plant, all_but_motion(state)
+            vehicle.expect_more_like(state, scheduler.site.plant)
         else:
             self._find(vehicle, state, now)
         self.claim(vehicle)
@@ -137,35 +131,13 @@ class Tracking:
 
     def _take_routine(self, vehicle: Vehicle, state: AgvState, now: float) -> bool:
         """Nearly all states only tell of progress on the base, which needs no supervision."""
-        route, scheduler, routine = vehicle.route, self._scheduler, vehicle.routine
-        if not route or not routine or vehicle.state is not State.ON_ROUTE:
+        route, scheduler, plant = vehicle.route, self._scheduler, self._scheduler.site.plant
+        if not route or not vehicle.is_routine(route, state, plant, now):
             return False
-        track, plant, reception = route.track, scheduler.site.plant, vehicle.reception
-        if (
-            routine[0] is not plant
-            or routine[1] != all_but_motion(state)
-            or state.route_id != route.id
-        ):
+        if (waypoint := vehicle.waypoint_of(state, plant, now)) is None:
             return False
-        if (
-            route.recall
-            or vehicle.action
-            or vehicle.halted_by
-            or vehicle.shut_out_by
-            or not state.node
-            or state.stamp < reception.stamp
-        ):
-            return False
-        is_under_way = track.released > track.reached or track.begun > 0
-        if is_under_way and not (state.driving and now < vehicle.progress.moved_at + OVERDUE):
-            return False
-        if (
-            not math.isfinite(state.heading)
-            or (waypoint := vehicle.waypoint_of(state, plant, now)) is None
-        ):
-            return False
-        reception.hear(state.stamp, now)
-        vehicle.charge = state.charge
+        vehicle.reception.hear(state.stamp, now)
+        vehicle.charge, track = state.charge, route.track
         driven = scheduler.advance(track, waypoint, state.distance)
         vehicle.note_progress(route, driven, state, plant, now)
         if driven:

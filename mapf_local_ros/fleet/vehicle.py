@@ -17,6 +17,7 @@ from mapf_local_ros.model.motion import Body, Drivetrain, Move
 from mapf_local_ros.model.routes import ActionStatus, AgvState
 from mapf_local_ros.traffic.locate import Sighting, lane_begun, metres_along, nodes_passed
 from mapf_local_ros.traffic.progress import Progress
+from mapf_local_ros.traffic.release import OVERDUE
 from mapf_local_ros.traffic.track import Track
 
 TAKING_SECONDS = 5.0  # in which a vehicle that stands takes a new route
@@ -36,7 +37,7 @@ _MOTION = {
     "stamp",
     "charge",
 }
-all_but_motion = attrgetter(*(each.name for each in fields(AgvState) if each.name not in _MOTION))
+_all_but_motion = attrgetter(*(each.name for each in fields(AgvState) if each.name not in _MOTION))
 
 
 class Recall(NamedTuple):
@@ -135,7 +136,7 @@ class Vehicle:
         self.senses_load: bool | None = None
         self.charge: float | None = None
         self.routine: tuple[Layout, tuple[object, ...]] | None = None
-        """The layout and all_but_motion() of its last state, if that left nothing in doubt."""
+        """The layout and the rest of its last state but its motion, if that was on its base."""
         self._offer: Offer | None = None
         self._tolerance = tolerance
 
@@ -206,6 +207,27 @@ class Vehicle:
             taken = state.route_id == route.id
             route.confirm_by = min(route.confirm_by, -math.inf if taken else now + TAKING_SECONDS)
         return True
+
+    def expect_more_like(self, state: AgvState, plant: Layout) -> None:
+        """For a state on its base."""
+        if state.node and self.progress.drive.reports_distance and not state.asks_for_release:
+            self.routine = plant, _all_but_motion(state)
+
+    def is_routine(self, route: Assignment, state: AgvState, plant: Layout, now: float) -> bool:
+        """Whether all is well, and nothing but its motion is new in this state."""
+        routine, track = self.routine, route.track
+        if not routine or routine[0] is not plant or routine[1] != _all_but_motion(state):
+            return False
+        if self.state is not State.ON_ROUTE or route.recall or self.action or self.shut_out_by:
+            return False
+        is_moving = state.driving and now < self.progress.moved_at + OVERDUE
+        return (
+            (is_moving or (track.released == track.reached and not track.begun))
+            and state.route_id == route.id
+            and state.node != ""
+            and state.stamp >= self.reception.stamp
+            and math.isfinite(state.heading)
+        )
 
     def waypoint_of(self, state: AgvState, plant: Layout, now: float) -> int | None:
         """The sequence of the last waypoint reached. None if the state is not on its base."""

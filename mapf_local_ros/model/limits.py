@@ -10,6 +10,7 @@ MAX_RADIANS = 1e6
 MAX_VIA = 1_000  # points on one lane
 MAX_CONFLICTS = 2_000_000  # pairs of places that two AGVs cannot use at once
 MAX_FILE_BYTES = 64 * 2**20
+MAX_RUN_BYTES = 2**30  # as 1,000 AGVs write some 100 MB in a quarter of an hour
 MAX_DEPTH = 64
 MAX_METRES = 1e9  # for coordinates and lengths
 SPEED_RANGE = (1e-3, 1e3)  # metres a second

@@ -15,6 +15,7 @@ from mapf_local_ros.traffic.dependency_graph import DependencyGraph
 from mapf_local_ros.traffic.requests import PlanRequest, Round
 
 PATIENCE = 1000
+SOME_DAY = 1e9  # seconds. A stop that is ever due stays in the plan.
 LARGEST_PUBLISHED_PLAN = 5_000  # steps times AGVs, of a first plan: one goes out every second
 
 
@@ -52,22 +53,25 @@ def _roll(
     """A goal that was left out gets its whole trip first, which the rounds then keep."""
     timed, standing = request.timed, request.standing
     if request.left_out:
-        agv = request.left_out.agv
-        itineraries = {
-            name: replace(
-                each, stops=each.stops[: max(name == agv, len(request.rest.served[name]))]
-            )
-            for name, each in timed.itineraries.items()
-        }
         part = budget.share(budget.work_left / 2, budget.seconds_left / 2)
-        standing = _shorten(
-            request, replace(timed, itineraries=itineraries), first, options, part
-        ).plan
+        standing = _shorten(request, _for_last_resort(request), first, options, part).plan
         budget.record(part.work_done)
     seed = options.seed + request.number
     rolled = round_.planner.roll(timed, standing, round_.firm, options, budget, seed)
     graph = request.graph_of(rolled.plan, rolled)
     return Revision(rolled.plan, rolled.duration, rolled.stopped_by, graph, None)
+
+
+def _for_last_resort(request: PlanRequest) -> TimedProblem:
+    """With only the stop that was left out, and those that the old plan serves and must keep."""
+    itineraries = {}
+    for agv, each in request.timed.itineraries.items():
+        if served := len(request.rest.served[agv]):
+            itineraries[agv] = replace(each, stops=each.stops[:served], due=min(each.due, SOME_DAY))
+        else:
+            is_left_out = bool(request.left_out and request.left_out.agv == agv)
+            itineraries[agv] = replace(each, stops=each.stops[:is_left_out])
+    return replace(request.timed, itineraries=itineraries)
 
 
 def _shorten(

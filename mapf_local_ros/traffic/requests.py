@@ -1,6 +1,5 @@
 """A request for a plan, which begins where the AGVs will be released to when the answer comes."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
@@ -10,7 +9,7 @@ from typing import NamedTuple
 
 from mapf_local_ros.model.courtesy import courteously
 from mapf_local_ros.model.goals import Goal
-from mapf_local_ros.model.motion import Move
+from mapf_local_ros.model.motion import Move, Stance
 from mapf_local_ros.model.problem import Problem
 from mapf_local_ros.model.timed import (
     Itinerary,
@@ -111,14 +110,17 @@ class PlanRequest:
         entries, obstacles = self.entries, self.obstacles
         ends = {agv: entry.kept.last for agv, entry in entries.items()}
         starts = {agv: entry.itinerary.start for agv, entry in entries.items()}
+        planned = {agv: entry.planned for agv, entry in entries.items()}
         replay, agvs, moves = Replay(obstacles.barriers, starts), [], []
         for agv, move in courteously(self.standing.steps()):
             if not replay.move(agv, move):
                 agvs.append(agv)
                 moves.append(move)
                 ends[agv] += 1
+                if self.round and not planned[agv] and self._serves_first_stop(agv, move.end):
+                    planned[agv] = [ends[agv]]  # beyond the firm part
         served = {
-            agv: [at - entry.kept.last for at in entry.planned if at <= ends[agv]]
+            agv: [at - entry.kept.last for at in planned[agv] if at <= ends[agv]]
             for agv, entry in entries.items()
         }
         return TimedPlan(tuple(agvs), tuple(moves), served)
@@ -170,7 +172,7 @@ class PlanRequest:
             track.stops += (PlannedStop(track.last + moves, goal) for moves, goal in served)
             count = len(track.stops) - len(entry.kept.stops)
             if rolled and count < len(self.timed.itineraries[agv].stops):
-                track.bound_for = entry.goals[count] if rolled.left[agv] < math.inf else None
+                track.bound_for = None if agv in rolled.left_out else entry.goals[count]
         for agv, move in courteously(plan.steps()):
             track = tracks[agv]
             track.last += 1
@@ -188,6 +190,10 @@ class PlanRequest:
         for _ in chain(*passes, forecast(graph, roadmap, self.asked_at)):
             pass
         return graph
+
+    def _serves_first_stop(self, agv: str, stance: Stance) -> bool:
+        stops, graph = self.timed.itineraries[agv].stops, self.timed.roadmap.graph(stance.body)
+        return bool(stops) and graph.serves(stance, stops[0].nodes)
 
     def _stops(self, agv: str, entry: Entry) -> tuple[TimedStop, ...]:
         planned = () if self.round else entry.planned[: len(self.rest.served[agv])]

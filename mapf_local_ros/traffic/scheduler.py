@@ -183,16 +183,14 @@ class Scheduler:
         if not track.leg_after(track.released):
             return False
         agv, progress, before = track.agv, track.progress, track.front
-        ahead = seconds_ahead(track, now)
-        front, ahead_then, hindrance, is_kept_back, gate = self._releasing.wanted(
-            track, ahead, now, cut
-        )
+        wanted = self._releasing.wanted(track, seconds_ahead(track, now), now, cut)
+        front = wanted.front
         while track.front < front:
             leg, is_whole = track.legs[track.released + 1], track.released < front[0]
             if refusal := self.allocations.grant(
                 agv, leg, leg.way.metres if is_whole else front[1]
             ):
-                hindrance = refusal
+                wanted = wanted._replace(hindrance=refusal, ahead=0.0)
                 break
             if track.granted == track.reached:
                 progress.set_off(now)
@@ -200,13 +198,14 @@ class Scheduler:
                 progress.moved_at = now
             track.released, track.begun = (track.released + 1, 0.0) if is_whole else front
             self.unsaved[agv] = None
-        is_released = track.front > before
-        if is_released:
-            ahead = (
-                ahead_then
-                if track.front == front and not is_kept_back
-                else seconds_ahead(track, now)
-            )
+        self._look_again(track, wanted, cut, now)
+        return track.front > before
+
+    def _look_again(self, track: Track, release: Release, cut: Cut, now: float) -> None:
+        """When the AGV will next need a release, or when it could get the one that it needs."""
+        agv, progress, settings = track.agv, track.progress, self.settings
+        front, ahead, hindrance, is_kept_back, gate = release
+        ahead = seconds_ahead(track, now) if is_kept_back else ahead
         is_under_way = track.granted > track.reached
         must_brake = ahead < GAP and is_under_way and (progress.braking_seconds or track.begun)
         if (hindrance or gate) and must_brake:
@@ -220,10 +219,8 @@ class Scheduler:
         elif hindrance:  # a look at each of its leader's reports would release mere centimetres
             self.releases.wake_at(agv, now + ahead / 2)
         elif track.leg_after(track.released) and not (cut.is_final and front >= cut.front):
-            settings = self.settings
             spare = ahead - (settings.release_ahead if front < cut.front else settings.least_ahead)
             self.releases.wake_at(agv, now + max(spare, settings.least_ahead / 4))
-        return is_released
 
     @property
     def _releasing(self) -> Releasing:

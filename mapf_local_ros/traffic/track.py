@@ -71,6 +71,12 @@ class Track:
     def node(self) -> str:
         return self.stance.source
 
+    @property
+    def tables(self) -> tuple[object, ...]:
+        """All that a new plan replaces."""
+        times = self.starts, self.halts, self.departures, self.arrivals
+        return self.legs, self.ranks, self.after, *times
+
     def stance_at(self, sequence: int) -> Stance:
         return self.stance if sequence == self.reached else self.legs[sequence].end
 

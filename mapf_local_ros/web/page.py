@@ -14,6 +14,7 @@ from mapf_local_ros.formats.syntax.document import open_document
 from mapf_local_ros.formats.syntax.text import FileName, read_text, write_text
 from mapf_local_ros.model.errors import InputError, ItemError
 from mapf_local_ros.model.layout import Layout
+from mapf_local_ros.model.limits import MAX_RUN_BYTES
 from mapf_local_ros.model.plan import Plan
 from mapf_local_ros.model.problem import Agv
 from mapf_local_ros.model.rules import Rules
@@ -108,7 +109,7 @@ def _opened(shown: Plan | Run | FileName, layout: Layout) -> PlanRecord | Run:
             return PlanRecord(shown.paths)
         first, problem = (shown.initial_paths, shown.initial_makespan), shown.problem
         return PlanRecord(shown.paths, *first, problem.agvs, problem.rules)
-    text = read_text(shown)
+    text = read_text(shown, most_bytes=MAX_RUN_BYTES)
     if plan := other_solvers_plan(text, shown):
         try:
             return _opened(plan, layout)

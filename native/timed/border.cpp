@@ -157,18 +157,20 @@ PlanRows write_timetable(const Timetable& table) {
   return {agvs, moves, servings};
 }
 
-// Returns the plan, how many of its moves are firm, what each AGV has left, and the duration.
+// Returns the plan, how many of its moves are firm, what each AGV has left, those that are left
+// out, and the duration. Tables and rescues have a budget of their own, to leave some for the rest.
 auto roll(TimedProblem& problem, const PlanRows& standing, Seconds firm,
-          std::tuple<int, int, int> effort, std::uint64_t seed, const py::object& for_tables,
+          std::tuple<int, int, int> effort, std::uint64_t seed, const py::object& share,
           const py::object& limits) {
   RollingSearch search(problem, firm, seed);
   const auto moves = read_moves(problem, standing);
-  run_within(for_tables, [&](Budget& budget) { search.aim(budget); });
-  limits.attr("record")(for_tables.attr("work_done"));
+  run_within(share, [&](Budget& budget) { search.aim(budget); });
   {
     py::gil_scoped_release released;
     search.take(moves);
   }
+  run_within(share, [&](Budget& budget) { search.rescue(budget); });
+  limits.attr("record")(share.attr("work_done"));
   run_within(limits, [&](Budget& budget) {
     const auto [tries, knot_tries, radius] = effort;
     search.extend(budget), search.improve(tries, budget), search.untie(knot_tries, radius, budget);
@@ -176,8 +178,12 @@ auto roll(TimedProblem& problem, const PlanRows& standing, Seconds firm,
   py::gil_scoped_release released;
   const int count = search.conclude();
   std::vector<Seconds> left;
-  for (int agv = 0; agv < problem.agvs(); ++agv) left.push_back(search.left(agv));
-  return std::tuple(write_timetable(search.result()), count, left, search.duration());
+  Numbers left_out;
+  for (int agv = 0; agv < problem.agvs(); ++agv) {
+    left.push_back(search.left(agv));
+    if (search.is_left_out(agv)) left_out.push_back(agv);
+  }
+  return std::tuple(write_timetable(search.result()), count, left, left_out, search.duration());
 }
 
 }  // namespace

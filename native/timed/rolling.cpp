@@ -4,6 +4,7 @@
 #include <deque>
 #include <numeric>
 
+#include "timed/firm_part.hpp"
 #include "timed/ordering.hpp"
 #include "timed/pushing.hpp"
 #include "timed/standing.hpp"
@@ -21,8 +22,7 @@ constexpr std::uint64_t kMostMoves = 3000;  // that the search for one trip trie
 constexpr Seconds kLeastLoss = 0.05;
 // Seconds without getting nearer, after which an AGV counts double, is pushed through, is given up.
 constexpr Seconds kImpatient = 10, kOverdue = 30, kHopeless = 90;
-constexpr int kRescues = 2;        // in a round
-constexpr Seconds kUnknown = 1e9;  // is left while there is no table
+constexpr int kRescues = 2;  // in a round
 
 bool contains(const std::vector<int>& agvs, int agv) {
   return std::find(agvs.begin(), agvs.end(), agv) != agvs.end();
@@ -43,7 +43,6 @@ RollingSearch::RollingSearch(TimedProblem& problem, Seconds firm, std::uint64_t 
   for (int agv = 0; agv < problem.agvs(); ++agv) {
     const Itinerary& itinerary = problem.itineraries[agv];
     if (itinerary.stops.empty()) continue;
-    agvs_[agv].left = kUnknown;
     agvs_[agv].weight += itinerary.stops[0].urgency + itinerary.stalled / kImpatient;
   }
   std::iota(turns_.begin(), turns_.end(), 0);
@@ -64,22 +63,23 @@ void RollingSearch::aim(Budget& budget) {
 void RollingSearch::aim(int agv, Budget& budget) {
   const Itinerary& itinerary = problem_.itineraries[agv];
   std::vector<Stance> from{itinerary.start};
-  Seconds time = itinerary.ready;
+  Seconds time = itinerary.ready, driving = 0;
   for (int& stop = agvs_[agv].stops; stop < static_cast<int>(itinerary.stops.size()); ++stop) {
     if (stop && time > problem_.horizon) return;
     const std::vector<float>& table = problem_.to_stop(agv, stop, budget);
     Seconds way = kNever;
     for (Stance stance : from) way = std::min<Seconds>(way, table[stance]);
     if (!stop) agvs_[agv].left = way;
+    agvs_[agv].is_given_up |= !stop && way == kNever;
     if (way == kNever) return;
-    time += itinerary.drive.pace * way, from = itinerary.stops[stop].stances;
-    time += time > problem_.horizon ? 0 : itinerary.stops[stop].dwell;
-    // The planner for whole trips weighs up a doubtful battery.
-    const Seconds driving = way + problem_.to_charger(agv, from[0]);
-    if (stop ? time - itinerary.ready + driving > itinerary.range : driving > itinerary.range) {
-      if (!stop) agvs_[agv].left = kNever, ++stop;
+    from = itinerary.stops[stop].stances, driving += way;
+    // The search for whole trips weighs up a doubtful battery.
+    if (driving + problem_.to_charger(agv, from[0]) >
+        (stop ? itinerary.range : itinerary.endurance)) {
+      if (!stop) agvs_[agv].is_given_up = true, ++stop;
       return;
     }
+    time += itinerary.drive.pace * way + itinerary.stops[stop].dwell;
   }
 }
 
@@ -90,17 +90,20 @@ void RollingSearch::take(const std::vector<std::pair<int, int>>& moves) {
     serve(agv);
   }
   for (const auto& [agv, move] : moves) {
-    if (!standing.drive(agv, move)) continue;
-    Trip& trip = table_.trips[agv];
-    table_.moves.push_back({0, agv, static_cast<int>(trip.size())});
-    trip.push_back(problem_.arrival(trip.back(), Passage{move}));
-    serve(agv);
+    if (standing.drive(agv, move)) append(agv, move);
   }
   for (int agv = 0; agv < problem_.agvs(); ++agv) {
-    if (agvs_[agv].left == kNever && !table_.trips[agv].back().served) agvs_[agv].stops = 0;
+    if (is_left_out(agv)) agvs_[agv].stops = 0;
     agvs_[agv].ideal = costs_.emplace_back(problem_, agv, agvs_[agv].stops).ideal();
   }
   settle();
+}
+
+void RollingSearch::append(int agv, int move) {
+  Trip& trip = table_.trips[agv];
+  table_.moves.push_back({0, agv, static_cast<int>(trip.size())});
+  trip.push_back(problem_.arrival(trip.back(), Passage{move}));
+  serve(agv);
 }
 
 // The stops that it stands on at the end of its trip.
@@ -119,7 +122,7 @@ void RollingSearch::settle() {
   for (int agv = 0; agv < problem_.agvs(); ++agv) {
     const Trip& trip = table_.trips[agv];
     const bool is_overdue = problem_.itineraries[agv].stalled > kOverdue;
-    agvs_[agv].is_pinned = trip.back().served && (is_overdue || agvs_[agv].left == kNever);
+    agvs_[agv].is_pinned = trip.back().served && (is_overdue || agvs_[agv].is_given_up);
     price(agv, Rest::kStale);
   }
   problem_.roadmap.take_work();
@@ -132,31 +135,25 @@ void RollingSearch::price(int agv, Rest rest) {
       problem_.itineraries[agv].range <= 0 && !agvs_[agv].stops ? Rest::kFirm : rest;
 }
 
-// Adds the way of an overdue AGV after the end of the plan. Retiming brings the moves forward.
+// Adds its way after the end of the plan. Retiming brings the moves forward.
 void RollingSearch::rescue(Budget& budget) {
-  std::vector<int> overdue;
-  for (int agv : turns_) {
-    const bool is_served = !agvs_[agv].stops || table_.trips[agv].back().served;
-    if (!is_served && problem_.itineraries[agv].stalled > kOverdue) overdue.push_back(agv);
-  }
-  random_.shuffle(overdue);
-  overdue.resize(std::min<std::size_t>(overdue.size(), kRescues));
-  for (int target : overdue) {
-    if (table_.trips[target].back().served) continue;
+  int tries = 0, rescues = 0;
+  std::vector<int> targets = turns_;
+  random_.shuffle(targets);
+  for (int target : targets) {
+    const Seconds stalled = problem_.itineraries[target].stalled;
+    if (!agvs_[target].stops || table_.trips[target].back().served || stalled <= kOverdue) continue;
+    if ((stalled > kHopeless ? rescues : tries++) >= kRescues) continue;
+    agvs_[target].is_given_up |= stalled > kHopeless;  // unless this serves it
     const auto steps = Pushing(problem_, random_).run(table_.trips, target, budget);
     for (const auto [agv, move] : steps) {
-      if (move == Pushing::kServes) continue;
-      Trip& trip = table_.trips[agv];
-      table_.moves.push_back({0, agv, static_cast<int>(trip.size())});
-      trip.push_back(problem_.arrival(trip.back(), Passage{move}));
-      serve(agv);
+      if (move != Pushing::kServes) append(agv, move);
     }
-    if (!steps.empty()) settle();
+    if (!steps.empty()) settle(), ++rescues;
   }
 }
 
 void RollingSearch::extend(Budget& budget) {
-  rescue(budget);
   for (int agv : turns_) {
     const bool is_stale = holds_.rests[agv] == Rest::kStale;
     if (!is_stale && agvs_[agv].loss() < kLeastLoss) continue;
@@ -300,68 +297,14 @@ int RollingSearch::conclude() {
   // AGVs do not really depart in turn. On a long lane, several follow each other.
   problem_.horizon = kNever;
   table_.retime(problem_);
-  const std::vector<int> firm = firm_visits();
-  auto is_firm = [&](const TimedMove& move) { return move.visit <= firm[move.agv]; };
-  return std::stable_partition(table_.moves.begin(), table_.moves.end(), is_firm) -
-         table_.moves.begin();
-}
-
-// For each AGV, the last that it sets off for in time. Moves that no stop needs only show a way on.
-std::vector<int> RollingSearch::firm_visits() {
-  std::vector<int> last;
+  std::vector<int> needed;
   for (int agv = 0; agv < problem_.agvs(); ++agv) {
     const Trip& trip = table_.trips[agv];
     int at = static_cast<int>(trip.size()) - 1;
     while (at > problem_.itineraries[agv].must_leave && !costs_[agv].is_bound(trip[at - 1])) --at;
-    last.push_back(at);
+    needed.push_back(at);
   }
-  add_awaited(last);
-  for (int agv = 0; agv < problem_.agvs(); ++agv) {
-    last[agv] = std::min<int>(last[agv], visits_before(table_.trips[agv], firm_) - 1);
-  }
-  add_awaited(last);
-  return last;
-}
-
-// Adds the visits that these wait for. It adds the way off a stance on which an AGV would be in the
-// way, too, as only that lets it be kept back.
-void RollingSearch::add_awaited(std::vector<int>& last) {
-  Roadmap& roadmap = problem_.roadmap;
-  auto round_off = [&] {
-    bool has_grown = false;
-    for (int agv = 0; agv < problem_.agvs(); ++agv) {
-      const Trip& trip = table_.trips[agv];
-      for (int& at = last[agv]; at + 1 < static_cast<int>(trip.size()); ++at, has_grown = true) {
-        const bool waits = trip[at + 1].passage.depart > trip[at].done() + kLongWait;
-        if (!problem_.is_in_the_way(agv, trip[at].stance, waits)) break;
-      }
-    }
-    return has_grown;
-  };
-  round_off();
-  do {
-    std::vector<int> first(roadmap.places, -1);  // of a list of the later moves on each place
-    std::vector<std::pair<int, int>> later;
-    for (auto each = table_.moves.rbegin(); each != table_.moves.rend(); ++each) {
-      const int move = table_.trips[each->agv][each->visit].passage.move;
-      for (Place place : roadmap.moves[move].way().vicinity) {
-        for (int at = first[place]; at >= 0 && last[each->agv] < each->visit;
-             at = later[at].second) {
-          if (roadmap.clash(later[at].first, move)) last[each->agv] = each->visit;
-        }
-      }
-      if (each->visit > last[each->agv]) continue;
-      for (Place place : roadmap.moves[move].way().places) {
-        later.push_back({move, std::exchange(first[place], later.size())});
-      }
-    }
-  } while (round_off());
-}
-
-Seconds RollingSearch::left(int agv) const {
-  const Itinerary& itinerary = problem_.itineraries[agv];
-  if (table_.trips[agv].back().served) return std::min(agvs_[agv].left, kUnknown);
-  return itinerary.stalled > kHopeless ? kNever : agvs_[agv].left;
+  return put_firm_moves_first(problem_, table_, needed, firm_);
 }
 
 Seconds RollingSearch::duration() const {

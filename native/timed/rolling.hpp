@@ -24,6 +24,8 @@ class RollingSearch {
   void aim(Budget& budget);
   // Takes those of the moves, in their order, that can still be made. Call it after aim().
   void take(const std::vector<std::pair<int, int>>& moves);
+  // Pushes a few AGVs through that have long got no nearer to their stops.
+  void rescue(Budget& budget);
   void extend(Budget& budget);
   // Each goes on until no AGV that loses time has gained anything in `patience` tries. The first
   // replans a few AGVs one after another. The second is the paper's search.
@@ -33,15 +35,20 @@ class RollingSearch {
   // Ends the search. The firm moves come first, and it returns how many they are.
   int conclude();
   const Timetable& result() const { return table_; }
-  // From its start to its first stop, if it were alone. kNever if this search cannot get it there.
-  Seconds left(int agv) const;
+  // From its start to its first stop, if it were alone. kNever if that is not known.
+  Seconds left(int agv) const { return agvs_[agv].left; }
+  // Whether its first stop needs a planner for whole trips.
+  bool is_left_out(int agv) const {
+    return agvs_[agv].is_given_up && !table_.trips[agv].back().served;
+  }
   // When the last of the stops within the horizon, or just beyond it, will be served.
   Seconds duration() const;
 
  private:
   struct Agv {
     int stops = 0;  // that it is planned for
-    Seconds left = 0;
+    Seconds left = kNever;
+    bool is_given_up = false;
     bool is_pinned = false;  // its way to the first stop must stay as it is
     double weight = 1;
     Seconds ideal = 0;
@@ -50,9 +57,9 @@ class RollingSearch {
   };
 
   void aim(int agv, Budget& budget);
+  void append(int agv, int move);
   void serve(int agv);
   void settle();
-  void rescue(Budget& budget);
   void price(int agv, Rest rest);
   template <typename Attempt>
   void repair(int patience, int largest_group, Budget& budget, Attempt attempt);
@@ -60,9 +67,6 @@ class RollingSearch {
   std::vector<int> hinderers(int agv, Seconds from);
   bool attempt(std::vector<int> group, Seconds from, Rest pushed, Budget& budget);
   void cut(int agv, Seconds from);
-
-  std::vector<int> firm_visits();
-  void add_awaited(std::vector<int>& last_visits);
 
   TimedProblem& problem_;
   const Seconds firm_;

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from itertools import permutations
 
 import pytest
 
@@ -12,13 +11,12 @@ from mapf_local_ros import (
     Lane,
     Layout,
     Node,
-    ScenarioAgv,
     ScenarioGoal,
     Station,
     Status,
 )
 from mapf_local_ros.model.routes import AgvState
-from support.bodies import CART, TRUCK, with_types
+from support.bodies import CART, TRUCK, trucks_in_an_aisle, with_types
 from support.running import BOTH_HORIZONS, Plant, agv, drawn
 
 
@@ -250,17 +248,7 @@ def test_carts_that_cannot_turn_do_not_meet_head_on_in_a_corridor():
 
 
 def test_trucks_that_are_longer_than_the_lanes_sort_themselves_into_the_bays_of_an_aisle():
-    spots = [(x, y) for x in range(20) for y in range(1 if x % 2 else 4)]
-    nodes = [Node(f"{x},{y}", (1.5 * x, 1.5 * y)) for x, y in spots]
-    pairs = (
-        each for each in permutations(nodes, 2) if math.dist(*(n.position for n in each)) == 1.5
-    )
-    trucks = [
-        ScenarioAgv(f"t{x}", f"{x},0", [ScenarioGoal(f"{18 - x},3")], type="truck", heading=0.0)
-        for x in range(0, 20, 2)
-    ]
-    plant = Plant(with_types(Layout(nodes, (Lane(a.id, b.id) for a, b in pairs))), trucks)
-    assert plant.until(140).all_reached()
+    assert Plant(*trucks_in_an_aisle()).until(140).all_reached()
 
 
 def test_an_agv_that_waits_before_a_crossing_leaves_room_to_turn_on_it():

@@ -1,11 +1,13 @@
 """Fleets that are planned on a rolling horizon."""
 
 import random
+from dataclasses import replace
 from itertools import pairwise
 
 from mapf_local_ros import Event, Lane, Layout, Node, ScenarioAgv, ScenarioGoal, Status
 from mapf_local_ros.fleet.supervision import Supervision
 from mapf_local_ros.traffic.requests import Purpose
+from support.bodies import CART, trucks_in_an_aisle, with_types
 from support.problems import grid_layout
 from support.running import Plant, agv, drawn
 
@@ -56,6 +58,21 @@ def test_a_dead_end_that_is_longer_than_the_horizon_is_cleared():
     plant = Plant(layout, agvs, footprint=0.0, rolling_fleet=1).until(20)
     assert plant.coordinator.waits["a"].agvs == ("idle",)
     assert plant.finish().all_reached()
+
+
+def test_trucks_in_an_aisle_that_the_rounds_cannot_sort_get_whole_trips_in_turn():
+    assert Plant(*trucks_in_an_aisle(), rolling_fleet=1).finish().all_reached()
+
+
+def test_a_trip_that_the_battery_might_not_last_for_is_left_to_the_search_for_whole_trips():
+    layout = with_types(grid_layout(60, 1))
+    layout = layout.replacing(vehicle_types=[replace(CART, runtime=100, charge_time=100)])
+    for charge, status in (0.9, Status.REACHED), (0.2, Status.FAILED):
+        cart = ScenarioAgv(
+            "a", "0,0", [ScenarioGoal("59,0")], type="cart", heading=0.0, charge=charge
+        )
+        plant = Plant(layout, [cart], rolling_fleet=1, blocked_timeout=5).finish()
+        assert (plant.status("a/1"), plant.floor.run().flat) == (status, [])
 
 
 def test_the_complete_planner_says_when_a_goal_cannot_be_reached():

@@ -4,11 +4,11 @@ import cmath
 import math
 from dataclasses import replace
 from functools import cache
-from itertools import pairwise
+from itertools import pairwise, permutations
 
 import shapely
 
-from mapf_local_ros import Layout, Node, ScenarioAgv, ScenarioGoal, VehicleType
+from mapf_local_ros import Lane, Layout, Node, ScenarioAgv, ScenarioGoal, VehicleType
 from support.problems import strong_layout
 
 CART = VehicleType("cart", 1.0, 0.7, 1.0, 0.0, 0.5, 1.0)
@@ -177,3 +177,17 @@ def cramped_fleet(rng, count=3, goals=4):
             goal = ScenarioGoal(state[at][0], at=turn * rng.choice([0, 30]))
             agvs[at] = replace(agvs[at], goals=(*agvs[at].goals, goal))
         return layout, agvs
+
+
+def trucks_in_an_aisle():
+    """They are longer than the lanes, and must change ends to get into their bays."""
+    spots = [(x, y) for x in range(20) for y in range(1 if x % 2 else 4)]
+    nodes = [Node(f"{x},{y}", (1.5 * x, 1.5 * y)) for x, y in spots]
+    pairs = (
+        each for each in permutations(nodes, 2) if math.dist(*(n.position for n in each)) == 1.5
+    )
+    trucks = [
+        ScenarioAgv(f"t{x}", f"{x},0", [ScenarioGoal(f"{18 - x},3")], type="truck", heading=0.0)
+        for x in range(0, 20, 2)
+    ]
+    return with_types(Layout(nodes, (Lane(a.id, b.id) for a, b in pairs))), trucks

@@ -19,7 +19,7 @@ from mapf_local_ros.formats.syntax.emitter import Lazy
 from mapf_local_ros.formats.syntax.text import FileName, read_text
 from mapf_local_ros.model.goals import Goal, Status
 from mapf_local_ros.model.layout import Layout
-from mapf_local_ros.model.limits import MAX_AGVS, MAX_METRES, too_many
+from mapf_local_ros.model.limits import MAX_AGVS, MAX_METRES, MAX_RUN_BYTES, too_many
 from mapf_local_ros.model.orders import Order, OrderState
 from mapf_local_ros.model.run import Contact, DoorOpening, OrderOutcome, Outcome, Run, ServedStop
 from mapf_local_ros.model.schedule import TimedVisit
@@ -32,7 +32,7 @@ AnyStatus = TypeVar("AnyStatus", Status, OrderState)
 
 
 def load_run(file: FileName, layout: Layout) -> Run:
-    with open_document(file, read_text(file)) as top:
+    with open_document(file, read_text(file, most_bytes=MAX_RUN_BYTES)) as top:
         return run_in(top, layout)
 
 

@@ -8,6 +8,8 @@ import secrets
 import shutil
 import unicodedata
 from collections.abc import Iterable
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
 from mapf_local_ros.model.errors import InputError
@@ -28,16 +30,19 @@ NOT_WESTERN = re.compile(
 
 
 def read_text(
-    file: FileName, encoding: str | None = None, other_remedy: str = NAME_THE_CODE_PAGE
+    file: FileName,
+    encoding: str | None = None,
+    other_remedy: str = NAME_THE_CODE_PAGE,
+    most_bytes: int = MAX_FILE_BYTES,
 ) -> str:
     """Composes accents, since systems differ in that and a name must stay one name."""
     try:
         with Path(file).open("rb") as stream:
-            data = stream.read(MAX_FILE_BYTES + 1)
+            data = b"".join(islice(iter(partial(stream.read, 2**20), b""), most_bytes // 2**20 + 1))
     except OSError as error:
         raise InputError(f"{file}: cannot be read: {error.strerror}") from error
-    if len(data) > MAX_FILE_BYTES:
-        raise InputError(f"{file}: is larger than {MAX_FILE_BYTES // 2**20} MB, which is the limit")
+    if len(data) > most_bytes:
+        raise InputError(f"{file}: is larger than {most_bytes // 2**20} MB, which is the limit")
     encoding = encoding or _stated_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")

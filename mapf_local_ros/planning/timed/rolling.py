@@ -1,6 +1,6 @@
 """Plans for a large fleet on a rolling horizon, round after round."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from mapf_local_ros import _native
@@ -11,7 +11,7 @@ from mapf_local_ros.planning.timed.numbering import Numbering
 
 # In vain, for an AGV that loses time: by replanning a few in turn, and by the paper's search.
 TRIES, KNOT_TRIES = 8, 2
-TABLE_SHARE = 0.7  # of a round's budget, at most, for the distances to new stops
+TABLE_SHARE = 0.7  # of a round's budget, at most, for the distances to new stops and for rescues
 
 
 class Rolled(NamedTuple):
@@ -20,7 +20,9 @@ class Rolled(NamedTuple):
     outlook: TimedPlan
     """The moves that follow it up to the horizon, for the next round to begin with."""
     left: Mapping[str, float]
-    """The seconds of each AGV to its first stop, were it alone. Infinite if it is left out."""
+    """The seconds of each AGV to its first stop, were it alone. Infinite if not known."""
+    left_out: Collection[str]
+    """The AGVs whose first stops need a planner for whole trips."""
     duration: float
     stopped_by: Stop
 
@@ -56,14 +58,15 @@ class RollingPlanner:
             KNOT_TRIES * (options.improve != "none"),
         )
         effort = tries, knot_tries, options.radius
-        moves, count, left, duration = _native.roll(
+        moves, count, left, left_out, duration = _native.roll(
             native, numbering.write(problem, standing), firm, effort, seed, share, budget
         )
-        plan = numbering.read(problem, moves)
+        plan, agvs = numbering.read(problem, moves), [*problem.itineraries]
         return Rolled(
             plan.until(count),
             TimedPlan(plan.agvs[count:], plan.moves[count:]),
-            dict(zip(problem.itineraries, left, strict=True)),
+            dict(zip(agvs, left, strict=True)),
+            {agvs[number] for number in left_out},
             duration,
             budget.interrupted or Stop.LOCAL_OPTIMUM,
         )
