@@ -21,7 +21,7 @@ constexpr double kGreed = 0.2;
 constexpr std::uint64_t kMostMoves = 3000;  // that the search for one trip tries
 constexpr Seconds kLeastLoss = 0.05;
 // Seconds without getting nearer, after which an AGV counts double, is pushed through, is given up.
-constexpr Seconds kImpatient = 10, kOverdue = 30, kHopeless = 90;
+constexpr Seconds kImpatient = 3, kOverdue = 30, kHopeless = 90;
 constexpr int kRescues = 2;  // in a round
 
 bool contains(const std::vector<int>& agvs, int agv) {

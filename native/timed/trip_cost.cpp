@@ -8,9 +8,9 @@ namespace {
 
 constexpr double kDetour = 0.05;  // of its seconds, so that an AGV rather waits than drives about
 constexpr Seconds kHarm = 5,
-                  kGraveHarm = 1e4;  // of a rest, for each degree of TimedProblem::trap()
+                  kGraveHarm = 1e7;  // of a rest, for each degree of TimedProblem::trap()
 constexpr int kGrave = 4;
-constexpr Seconds kWorst = 1e6;  // for a trip to where no way leads on
+constexpr Seconds kWorst = 1e9;  // for a trip to where no way leads on
 
 }  // namespace
 
