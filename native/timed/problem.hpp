@@ -1,6 +1,7 @@
 // Planning in seconds: each AGV has stops to serve in order, and moves take time.
 #pragma once
 
+#include <algorithm>
 #include <map>
 #include <memory>
 #include <vector>
@@ -58,6 +59,10 @@ struct Visit {
 
   Seconds done() const { return serves ? still + dwell : passage.arrive; }
 };
+
+inline bool contains(const std::vector<int>& numbers, int number) {
+  return std::find(numbers.begin(), numbers.end(), number) != numbers.end();
+}
 
 using Trip = std::vector<Visit>;
 

@@ -24,10 +24,6 @@ constexpr Seconds kLeastLoss = 0.05;
 constexpr Seconds kImpatient = 3, kOverdue = 30, kHopeless = 90;
 constexpr int kRescues = 2;  // in a round
 
-bool contains(const std::vector<int>& agvs, int agv) {
-  return std::find(agvs.begin(), agvs.end(), agv) != agvs.end();
-}
-
 }  // namespace
 
 RollingSearch::RollingSearch(TimedProblem& problem, Seconds firm, std::uint64_t seed)

@@ -15,10 +15,6 @@ constexpr double kMostGreed = 2;
 constexpr double kHeat = 0.15;      // in typical lanes
 constexpr int kCoolingTries = 200;  // for each AGV
 
-bool contains(const std::vector<int>& agvs, int agv) {
-  return std::find(agvs.begin(), agvs.end(), agv) != agvs.end();
-}
-
 }  // namespace
 
 TimedSearch::TimedSearch(TimedProblem& problem, Timetable first, std::uint64_t seed)

@@ -90,9 +90,11 @@ class Shopfloor:
         self.probe.until(lambda: self.has_been_everywhere() and self.floor.is_still)
         self.idle(0.5)
         # An ending may go unheard at a kill or in a flood. Asking earlier would hide a lost goal.
-        self.unanswered = {name: self.goals[name] for name in self.goals - self.endings().keys()}
-        self.probe.until(lambda: self.endings().keys() >= self.goals.keys())
+        self.probe.until(lambda: self.endings().keys() >= self.goals.keys(), self._ask_for_endings)
         assert not self.floor.watch.contacts
+
+    def _ask_for_endings(self):
+        self.unanswered = {name: self.goals[name] for name in self.goals - self.endings().keys()}
 
     def has_been_everywhere(self):
         ways = {agv: (each.node for each in it.visits) for agv, it in self.floor.vehicles.items()}
